@@ -1,0 +1,55 @@
+import type { Clock, Timer } from "./clock.js";
+import { Heap, type HeapItem } from "./heap.js";
+
+class VirtualTimer implements Timer, HeapItem {
+  heapIndex = -1;
+
+  constructor(
+    private readonly queue: Heap<VirtualTimer>,
+    public priority: number,
+    readonly callback: () => void,
+  ) {}
+
+  cancel(): void {
+    this.queue.remove(this);
+  }
+}
+
+/**
+ * Time that passes only when told to. Timers due at the same instant fire in an order that is reproducible but not
+ * first come, first served: what must keep its order needs a queue of its own.
+ */
+export class VirtualClock implements Clock {
+  private readonly queue = new Heap<VirtualTimer>();
+  private time = 0;
+
+  now(): number {
+    return this.time;
+  }
+
+  wallTime(): number {
+    return 1_700_000_000_000 + this.time;
+  }
+
+  after(delayMs: number, callback: () => void): Timer {
+    const timer = new VirtualTimer(this.queue, this.time + Math.max(0, delayMs), callback);
+    this.queue.place(timer);
+    return timer;
+  }
+
+  /** Fires the next timer, unless none is due by `deadline`. */
+  step(deadline = Infinity): boolean {
+    const timer = this.queue.peek();
+    if (!timer || timer.priority > deadline) return false;
+    this.queue.remove(timer);
+    this.time = timer.priority;
+    timer.callback();
+    return true;
+  }
+
+  advance(durationMs: number): void {
+    const deadline = this.time + durationMs;
+    while (this.step(deadline));
+    this.time = deadline;
+  }
+}
