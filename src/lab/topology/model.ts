@@ -1,0 +1,67 @@
+/** A network, with every default applied. Plain data, so that it can be sent to a worker or written as JSON. */
+export interface Topology {
+  /** A file's base name, or a generator's name. */
+  name: string;
+  format: string;
+  routers: TopologyRouter[];
+  links: TopologyLink[];
+  consumers: Consumer[];
+  producers: Producer[];
+  /** Link entries as written, before parallel links were merged and self-loops left out. */
+  linkRecords: number;
+  selfLoops: number;
+  /** What was merged, left out or assumed, in words for the user. */
+  notes: string[];
+}
+
+export interface TopologyRouter {
+  id: string;
+  label?: string;
+  /** In packets. Overrides the experiment's `cache.capacity`. */
+  capacity?: number;
+  /** Where to draw it; y grows upwards. */
+  x?: number;
+  y?: number;
+  /** Keys of the node configuration, for this router alone. */
+  config?: Record<string, unknown>;
+}
+
+/** `a` and `b` are indices into `routers`. */
+export interface TopologyLink {
+  a: number;
+  b: number;
+  /** One way. */
+  delayMs: number;
+  cost: number;
+  /** The chance that a packet is lost, in each direction. */
+  loss: number;
+}
+
+export interface Producer {
+  /** An index into `routers`. */
+  router: number;
+  delayMs: number;
+}
+
+export interface Consumer extends Producer {
+  /** Its share of the requests, relative to the other consumers. */
+  weight: number;
+  /** The level of its requests, where their class sets none. */
+  level?: number;
+}
+
+export const MAX_ROUTERS = 100_000;
+export const MAX_LINKS = 1_000_000;
+export const MAX_DELAY_MS = 3_600_000;
+export const MAX_COST = 2 ** 32;
+
+/** Finds a router by id or, failing that, by a label or a spelling in other letter case that only one has. */
+export function routerFinder(routers: readonly TopologyRouter[]): (name: string) => number | undefined {
+  const byId = new Map(routers.map(({ id }, index) => [id, index]));
+  return (name) => {
+    const index = byId.get(name);
+    if (index !== undefined) return index;
+    const matches = routers.filter(({ id, label }) => [id, label].some((n) => n?.toLowerCase() === name.toLowerCase()));
+    return matches.length === 1 ? byId.get(matches[0].id) : undefined;
+  };
+}

@@ -1,0 +1,61 @@
+import { z } from "zod";
+
+import { GENERATORS } from "./generators.js";
+import { MAX_COST, MAX_DELAY_MS } from "./model.js";
+
+/** YAML reads `id: 7` as a number. */
+export const routerName = z.union([z.string().min(1), z.number().transform(String)]);
+export const requestLevel = z.int().min(1).max(4);
+
+const delayMs = z.number().min(0).max(MAX_DELAY_MS);
+const cost = z.number().min(0).max(MAX_COST);
+const loss = z.number().min(0).max(1);
+
+const router = z.strictObject({
+  id: routerName,
+  label: routerName.optional(),
+  capacity: z.int().min(0).optional(),
+  x: z.number().optional(),
+  y: z.number().optional(),
+  config: z.record(z.string(), z.unknown()).optional(),
+});
+
+const link = z.strictObject({
+  a: routerName,
+  b: routerName,
+  delayMs: delayMs.optional(),
+  cost: cost.optional(),
+  loss: loss.optional(),
+});
+
+const producer = z.strictObject({ at: routerName, delayMs: delayMs.optional() });
+const consumer = producer.extend({
+  weight: z.number().positive().max(1e12).optional(),
+  level: requestLevel.optional(),
+});
+
+/** Lets `a` stand for `{key: a}`. */
+function shorthand<Schema extends z.ZodType>(key: string, schema: Schema): z.ZodType<z.output<Schema>> {
+  return z.preprocess((value) => (typeof value === "object" ? value : { [key]: value }), schema);
+}
+
+const selection = z.enum(["all", "leaves"]);
+
+export const topologySchema = z.strictObject({
+  name: routerName.optional(),
+  file: z.string().min(1).optional(),
+  generator: z.enum(Object.keys(GENERATORS) as Array<keyof typeof GENERATORS>).optional(),
+  routers: z.array(shorthand("id", router)).optional(),
+  links: z.array(link).optional(),
+  consumers: z.union([z.array(shorthand("at", consumer)).min(1), selection]).optional(),
+  producers: z.union([z.array(shorthand("at", producer)).min(1), selection]).optional(),
+  largestComponent: z.boolean().optional(),
+  // For the links, consumers and producers that state none of their own:
+  delayMs: delayMs.optional(),
+  cost: z.union([cost, z.literal("delay")]).optional(),
+  loss: loss.optional(),
+  consumerDelayMs: delayMs.optional(),
+  producerDelayMs: delayMs.optional(),
+});
+
+export type TopologyDescription = z.output<typeof topologySchema>;
