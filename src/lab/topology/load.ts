@@ -18,7 +18,7 @@ import { type Consumer, routerFinder, type Topology } from "./model.js";
 import { type TopologyDescription, topologySchema } from "./schema.js";
 
 const FORMATS = [graphMl, brite, miniNdn, ndnSim, gml, rocketfuelMap, rocketfuelLinks];
-const OWN_FORMAT = /^\s*\{|^["']?(topology|routers|links|generator|file)["']?[ \t]*:(?![ \t]*\()/m;
+const OWN_KEY = /^["']?(topology|routers|links|generator|file)["']?[ \t]*:(?![ \t]*\()/m;
 const MAX_FILE_CHAIN = 8;
 
 /** One description in Cairn's own format. A description that names a file lies over what that file holds. */
@@ -54,7 +54,7 @@ export function besides(document: InputDocument, file: string): string {
 }
 
 function fromText(text: string, file: string, depth: number): Source {
-  const isOwn = OWN_FORMAT.test(text) && !graphMl.recognises(text) && !miniNdn.recognises(text);
+  const isOwn = /^\s*\{/.test(text) || (OWN_KEY.test(text) && !graphMl.recognises(text) && !miniNdn.recognises(text));
   if (isOwn) {
     const document = InputDocument.parse(text, file);
     const { topology } = document.value as { topology?: unknown };

@@ -1,0 +1,72 @@
+/** The path a - b - c in each format, with its first link written twice. */
+export const SAMPLES: Record<string, string> = {
+  Cairn: `routers: [a, b, {id: c, capacity: 5}]
+links:
+  - {a: a, b: b, delayMs: 10}
+  - {a: b, b: a, delayMs: 10}
+  - {a: b, b: c, delayMs: 20}
+`,
+  "Mini-NDN": `# three nodes
+[nodes]
+A: _ radius=0.5
+b: _
+c: _
+[switches]
+[links]
+a:b delay=10ms bw=100
+B:A delay=10ms
+b:c delay=0.02s loss=5
+`,
+  ndnSIM: `router
+# node city y x
+a NA 1 1
+b\tNA 1 2
+c NA 1 3
+link
+a b 1Mbps 7 10ms 10
+b a 1Mbps 7 10ms
+b c 1Mbps 1 20ms ns3::RedQueue,MeanPktSize=100 ns3::RateErrorModel,ErrorUnit=ERROR_UNIT_PACKET,ErrorRate=0.05
+`,
+  GraphML: `<?xml version="1.0" encoding="utf-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key attr.name="id" for="node" id="d0"/><key attr.name="label" for="node" id="d1"/>
+<key attr.name="delay" for="edge" id="d2"><default>10</default></key>
+<graph edgedefault="undirected">
+<node id="a"><data key="d0">9</data><data key="d1">R&amp;D</data></node><node id="b"/><node id="c"/>
+<edge source="a" target="b"/><edge source="a" target="b"/>
+<edge source="b" target="c"><data key="d2">20</data></edge>
+</graph></graphml>
+`,
+  GML: `Creator "somebody"
+graph [
+  node [ id 0 label "R&amp;D [1]" graphics [ id 7 ] ]
+  node [ id 1 label "None" ]
+  node [ id 2 label "None" ]
+  edge [ source 0 target 1 delay 10 ]
+  edge [ source 1 target 0 delay 10 ]
+  edge [ source 1 target 2 delay 20 ]
+]
+`,
+  "Rocketfuel map": `-7   =10.0.0.7 r1
+1 @New+Town,+AB + bb\t(9) &1 -> <2> {-7}  =one.example r0
+2 @?  \t(2) -> <1> <3>  =(null) r0
+3 @T + \t(1) ->   =three.example! r0
+`,
+  "Rocketfuel links": `New+Town,+AB1 Old+Town,+AB2 10
+Old+Town,+AB2 New+Town,+AB1 10
+Old+Town,+AB2 Far,+AB3 20
+`,
+  BRITE: `Topology: ( 3 Nodes, 3 Edges )
+Model (1 - RTWaxman):  3 1000 100 1  2  0.15 0.2 1 1 10.0 1024.0
+
+Nodes: ( 3 )
+30\t1\t1\t1\t1\t0\tRT_NODE
+31\t2\t1\t2\t2\t0\tRT_NODE
+32\t3\t1\t1\t1\t0\tRT_NODE
+
+Edges: ( 3 )
+0\t30\t31\t1.0\t10.0\t10.0\t0\t0\tE_RT\tU
+1\t31\t30\t1.0\t10.0\t10.0\t0\t0\tE_RT\tU
+2\t31\t32\t1.0\t20.0\t10.0\t0\t0\tE_RT\tU
+`,
+};
