@@ -1,0 +1,49 @@
+import type { Clock } from "./clock.js";
+
+interface Waiting<A, B> {
+  dueAt: number;
+  first: A;
+  second: B;
+  next: Waiting<A, B> | undefined;
+}
+
+/** Hands on pairs of values after a delay, in the order given, with one timer for them all. */
+export class DelayLine<A, B> {
+  size = 0;
+  private head: Waiting<A, B> | undefined;
+  private tail: Waiting<A, B> | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly deliver: (first: A, second: B) => void,
+  ) {}
+
+  push(delayMs: number, first: A, second: B): void {
+    const waiting = { dueAt: this.clock.now() + delayMs, first, second, next: undefined };
+    if (this.tail) {
+      this.tail.next = waiting;
+    } else {
+      this.head = waiting;
+      this.clock.after(delayMs, this.release);
+    }
+    this.tail = waiting;
+    this.size++;
+  }
+
+  private readonly release = (): void => {
+    // The timer was set for the head, which is therefore due whatever rounding says.
+    let due = this.head;
+    let last = due!;
+    const now = this.clock.now();
+    while (last.next && last.next.dueAt <= now) last = last.next;
+    this.head = last.next;
+    last.next = undefined;
+    if (this.head) this.clock.after(this.head.dueAt - now, this.release);
+    else this.tail = undefined;
+
+    for (; due; due = due.next) {
+      this.size--;
+      this.deliver(due.first, due.second);
+    }
+  };
+}

@@ -1,0 +1,81 @@
+import { createHash } from "node:crypto";
+
+import { Data, TT } from "@ndn/packet";
+import { Decoder, Encoder } from "@ndn/tlv";
+
+import { type NameKey, ParsedName, type Scope, scopeOf } from "./name.js";
+import { asBuffer, MalformedPacket, TlvReader } from "./tlv.js";
+
+/** What forwarding needs of a Data packet, beside its bytes, which are never encoded again. */
+export class DataView {
+  readonly scope: Scope;
+
+  static from(data: Data): DataView {
+    return DataView.parse(asBuffer(Encoder.encode(data)));
+  }
+
+  static parse(bytes: Buffer, start = 0, end = bytes.length): DataView {
+    const packet = new TlvReader(bytes, start, end);
+    if (!packet.next() || packet.type !== TT.Data || packet.end !== end) throw new MalformedPacket("not a Data packet");
+    const element = packet.children();
+    element.next();
+    const { key } = new ParsedName(element);
+
+    // MetaInfo, Content, SignatureInfo and SignatureValue have consecutive types, and come in that order.
+    let freshness = 0;
+    let last = TT.MetaInfo - 1;
+    while (element.next()) {
+      const { type } = element;
+      if (type <= last || type > TT.DSigValue) {
+        element.skipUnknown();
+        continue;
+      }
+      if (type === TT.MetaInfo) freshness = readFreshness(element.children());
+      if (type === TT.DSigValue && last !== TT.DSigInfo) break;
+      last = type;
+    }
+    if (last !== TT.DSigValue) throw new MalformedPacket("a Data packet has no signature");
+    return new DataView(bytes, start, end, key, freshness, false);
+  }
+
+  constructor(
+    readonly bytes: Buffer,
+    readonly start: number,
+    readonly end: number,
+    readonly key: NameKey,
+    /** The FreshnessPeriod in ms; 0 if there is none. */
+    readonly freshness: number,
+    /** The bytes are the Content Store's, which may reuse them once the present call returns. */
+    private readonly borrowed: boolean,
+  ) {
+    this.scope = scopeOf(key);
+  }
+
+  get size(): number {
+    return this.end - this.start;
+  }
+
+  get wire(): Buffer {
+    return this.bytes.subarray(this.start, this.end);
+  }
+
+  /** The implicit digest, one character to a byte. */
+  digest(): string {
+    return createHash("sha256").update(this.wire).digest("binary");
+  }
+
+  /** The NDNts object. Slow, and throws on the few packets that NDNts is stricter about. */
+  decode(): Data {
+    return Decoder.decode(new Uint8Array(this.wire), Data);
+  }
+
+  /** A view that stays valid after the present call. */
+  retain(): DataView {
+    return this.borrowed ? new DataView(Buffer.from(this.wire), 0, this.size, this.key, this.freshness, false) : this;
+  }
+}
+
+function readFreshness(element: TlvReader): number {
+  while (element.next()) if (element.type === TT.FreshnessPeriod) return element.nni();
+  return 0;
+}
