@@ -1,0 +1,218 @@
+import type { Environment } from "../base/environment.js";
+import { Tally } from "../base/tally.js";
+import { ContentStore } from "../store/content-store.js";
+import type { StoreEntry } from "../store/replacement.js";
+import type { DataView } from "../wire/data.js";
+import { Distance, Hops, MAX_LEVEL, RequestLevel, ResponseHops } from "../wire/fields.js";
+import { HopFields } from "../wire/hop-fields.js";
+import type { LinkHeaders } from "../wire/lp.js";
+import { type NameKey, uriOf } from "../wire/name.js";
+import type { Face } from "./face.js";
+import type { InRecord } from "./pit.js";
+import type { Arrival, Detour, Interceptor, Placement, Request } from "./placement.js";
+import type { RequestListener } from "./scheme.js";
+
+/** /localhost and /localhop Data is cached apart, where it skews no scheme and no figure. */
+const SCOPED_CAPACITY = 256;
+
+/** A placement at work, with what it and its replacement have asked to be told. */
+export interface ActiveScheme {
+  readonly name: string;
+  readonly placement: Placement<unknown>;
+  readonly storeless: boolean;
+  readonly usesDistance: boolean;
+  readonly requestListeners: readonly RequestListener[];
+  readonly interceptors: readonly Interceptor[];
+}
+
+const NO_SCHEME: ActiveScheme = {
+  name: "none",
+  placement: { onData: () => undefined },
+  storeless: false,
+  usesDistance: false,
+  requestListeners: [],
+  interceptors: [],
+};
+
+/** The state of an Interest that the present placement did not see: it came under another, or the hook threw. */
+export const UNSEEN = Symbol("unseen");
+
+export class DataArrival implements Arrival {
+  stored = false;
+  refused = false;
+  /** Whether the placement took part, and so has a say in each reply. */
+  decided = false;
+
+  constructor(
+    readonly data: DataView,
+    readonly face: Face,
+    readonly fields: HopFields,
+    readonly hops: number,
+    readonly downstreams: readonly InRecord[],
+    private readonly contentStore: ContentStore,
+    private readonly now: number,
+  ) {}
+
+  store(): boolean {
+    if (this.stored || this.refused) return this.stored;
+    this.stored = this.contentStore.insert(this.data, this.now);
+    this.refused = !this.stored;
+    if (this.stored) {
+      this.fields.set(Hops, 0);
+      if (this.fields.get(Distance) !== undefined) this.fields.set(Distance, 0);
+    }
+    return this.stored;
+  }
+}
+
+/**
+ * The caching steps of the pipelines: keeps the hop fields that mean the same in every scheme, and calls the hooks.
+ * A hook that throws costs that packet's decision.
+ */
+export class Caching {
+  readonly store: ContentStore;
+  readonly scopedStore: ContentStore;
+  scheme = NO_SCHEME;
+  /** The highest RequestLevel that an application may claim. */
+  maxRequestLevel = MAX_LEVEL;
+  hits = 0;
+  misses = 0;
+  /** By placement, what became of each Data. */
+  readonly decisions = new Map<string, Tally>();
+  private outcomes = new Tally();
+
+  constructor(private readonly env: Environment) {
+    this.store = new ContentStore(env, 0);
+    this.scopedStore = new ContentStore(env, SCOPED_CAPACITY);
+  }
+
+  install(scheme: ActiveScheme): void {
+    this.scheme = scheme;
+    this.outcomes = this.decisions.get(scheme.name) ?? new Tally();
+    this.decisions.set(scheme.name, this.outcomes);
+  }
+
+  /** The hop fields of an Interest that are to be believed. */
+  believed(face: Face, { fields }: LinkHeaders): HopFields {
+    if (!fields) return new HopFields();
+    const level = fields.get(RequestLevel);
+    const capped = level && Math.min(level, face.neighbor ? MAX_LEVEL : this.maxRequestLevel);
+    return (face.neighbor ? fields : new HopFields()).set(RequestLevel, capped);
+  }
+
+  /** Returns the hop fields of the answer. */
+  onHit(request: Request, entry: StoreEntry): HopFields {
+    this.hits++;
+    this.count(entry.key, request.face, request.fields);
+    this.store.use(entry);
+    const reply = new HopFields().set(Hops, 0).set(ResponseHops, 0);
+    if (this.scheme.usesDistance) reply.set(Distance, 0);
+    try {
+      this.env.faults.check("placement", this.scheme.placement.onHit?.(request, reply, entry));
+    } catch (error) {
+      this.env.faults.report("placement", error);
+    }
+    return reply;
+  }
+
+  /** Counts a miss, and asks whether a scheme wants it refused or sent on a detour. */
+  intercept(request: Request): Detour | "refuse" | undefined {
+    this.misses++;
+    if (!request.interest.canBePrefix) this.count(request.interest.key, request.face, request.fields);
+    for (const interceptor of this.scheme.interceptors) {
+      try {
+        const verdict = interceptor(request);
+        if (verdict) return verdict;
+      } catch (error) {
+        this.env.faults.report("placement", error);
+      }
+    }
+    return undefined;
+  }
+
+  /** Returns the placement's state for the PIT. */
+  onMiss(request: Request): unknown {
+    if (!this.isActive) return UNSEEN;
+    try {
+      const state = this.scheme.placement.onMiss?.(request);
+      this.env.faults.check("placement", state);
+      return state;
+    } catch (error) {
+      this.env.faults.report("placement", error);
+      return UNSEEN;
+    }
+  }
+
+  /** `roundTripMs` is 0 if this router did not ask `face`. `bypass` names a reason not to store, if there is one. */
+  onData(
+    data: DataView,
+    face: Face,
+    headers: LinkHeaders,
+    downstreams: readonly InRecord[],
+    roundTripMs: number,
+    bypass: string | undefined,
+    now: number,
+  ): DataArrival {
+    const fields = (face.neighbor && headers.fields) || new HopFields();
+    const hops = (fields.get(Hops) ?? 0) + 1;
+    const responseHops = (fields.get(ResponseHops) ?? hops - 1) + 1;
+    fields.set(Hops, hops).set(ResponseHops, responseHops);
+    const distance = fields.get(Distance);
+    if (distance !== undefined || this.scheme.usesDistance) {
+      fields.set(Distance, (distance ?? 0) + (face.neighbor?.delayMs ?? roundTripMs / 2));
+    }
+
+    for (const record of downstreams) {
+      if (record.state === UNSEEN) bypass ??= "interest-unseen";
+      if (!record.entry.canBePrefix) continue;
+      for (let left = record.arrivals; left > 0; left--) this.count(data.key, record.face, record.fields!);
+    }
+    const arrival = new DataArrival(data, face, fields, hops, downstreams, this.store, now);
+    const outcome = this.isActive ? (bypass ?? this.decide(arrival)) : "no-store";
+    this.outcomes.add(outcome);
+    if (this.env.log.isLevelEnabled("debug")) {
+      this.env.log.debug({ data: uriOf(data.key), placement: this.scheme.name, hops, outcome }, "caching decision");
+    }
+    return arrival;
+  }
+
+  /** The hop fields that go to one downstream. */
+  reply(arrival: DataArrival, downstream: InRecord): HopFields {
+    const { placement } = this.scheme;
+    const fields = arrival.fields.copy();
+    try {
+      if (arrival.decided && downstream.face.neighbor) {
+        this.env.faults.check("placement", placement.onReply?.(fields, downstream, arrival));
+      }
+    } catch (error) {
+      this.env.faults.report("placement", error);
+    }
+    return fields;
+  }
+
+  private get isActive(): boolean {
+    return this.store.capacity > 0 || this.scheme.storeless;
+  }
+
+  private decide(arrival: DataArrival): string {
+    try {
+      const reason = this.scheme.placement.onData(arrival);
+      this.env.faults.check("placement", reason);
+      arrival.decided = true;
+      return arrival.stored ? "stored" : arrival.refused ? "refused" : typeof reason === "string" ? reason : "passed";
+    } catch (error) {
+      this.env.faults.report("placement", error);
+      return "fault";
+    }
+  }
+
+  private count(key: NameKey, face: Face, fields: HopFields): void {
+    for (const listener of this.scheme.requestListeners) {
+      try {
+        listener(key, face, fields);
+      } catch (error) {
+        this.env.faults.report("placement", error);
+      }
+    }
+  }
+}

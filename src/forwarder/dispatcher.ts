@@ -1,0 +1,120 @@
+import type { Environment } from "../base/environment.js";
+import type { DataView } from "../wire/data.js";
+import type { InterestView } from "../wire/interest.js";
+import type { LinkHeaders } from "../wire/lp.js";
+import type { NameKey } from "../wire/name.js";
+import type { FaceTable } from "./face-table.js";
+import type { Face } from "./face.js";
+import { type Outlet, PendingInterest } from "./pending.js";
+import type { InRecord, PitEntry } from "./pit.js";
+import type { Detour } from "./placement.js";
+import { bestRoute } from "./strategies/best-route.js";
+import { StrategyChoice } from "./strategy-choice.js";
+import type { Strategy } from "./strategy.js";
+
+/** Chooses who sends a pending Interest on: its application, a scheme's detour, or the strategy of its prefix. */
+export class Dispatcher {
+  readonly strategies = new StrategyChoice();
+  /** Interests that joined one already upstream, or were suppressed as early retransmissions. */
+  aggregated = 0;
+  /** Entries whose strategy wants to hear of new next hops. */
+  private readonly watching = new Set<PitEntry>();
+
+  constructor(
+    private readonly env: Environment,
+    private readonly outlet: Outlet & { faces: FaceTable },
+  ) {
+    outlet.fib.nextHopAdded.add((prefix, { face }) => this.onNextHop(prefix, face));
+  }
+
+  dispatch(
+    record: InRecord,
+    interest: InterestView,
+    headers: LinkHeaders,
+    detour: Detour | undefined,
+    now: number,
+  ): void {
+    const { entry } = record;
+    const pending = new PendingInterest(this.outlet, record, interest, now, headers.congestionMark);
+    const wasSent = entry.outRecords.length > 0;
+    if (headers.nextHopFaceId !== undefined && record.face.localFields) {
+      const chosen = this.outlet.faces.get(headers.nextHopFaceId);
+      if (chosen) pending.send(chosen);
+    } else if (detour && !wasSent) {
+      this.startDetour(pending, record, detour);
+    } else if (!entry.detour) {
+      this.onInterest(pending);
+    }
+    if (wasSent && !pending.acted && interest.scope === "global") this.aggregated++;
+  }
+
+  onNack(entry: PitEntry, upstream: Face, reason: number, now: number): void {
+    if (entry.detour?.plan.face === upstream) return this.endDetour(entry);
+    this.tell(entry, (strategy) => strategy.onNack?.(this.latest(entry, now), upstream, reason));
+  }
+
+  onData(entry: PitEntry, upstream: Face, data: DataView): void {
+    if (this.strategies.lookup(entry.key).onData)
+      this.tell(entry, (strategy) => strategy.onData!(entry, upstream, data));
+  }
+
+  onTimeout(entry: PitEntry): void {
+    this.tell(entry, (strategy) => strategy.onTimeout?.(entry));
+  }
+
+  forget(entry: PitEntry): void {
+    if (this.watching.size > 0) this.watching.delete(entry);
+  }
+
+  private onInterest(pending: PendingInterest): void {
+    const strategy = this.strategies.lookup(pending.entry.key);
+    if (strategy.onNextHop) this.watching.add(pending.entry);
+    try {
+      this.env.faults.check("strategy", strategy.onInterest(pending));
+    } catch (error) {
+      this.env.faults.report("strategy", error);
+      if (!pending.acted) bestRoute.onInterest(pending);
+    }
+  }
+
+  private onNextHop(prefix: NameKey, upstream: Face): void {
+    const now = this.env.clock.now();
+    for (const entry of this.watching) {
+      if (![entry.key, ...entry.hints].some((key) => key.startsWith(prefix))) continue;
+      const pending = entry.inRecords
+        .map((record) => new PendingInterest(this.outlet, record, record.interest, now))
+        .find(({ nextHops }) => nextHops.some(({ face }) => face === upstream));
+      if (pending) this.tell(entry, (strategy) => strategy.onNextHop?.(pending, upstream));
+    }
+  }
+
+  private startDetour(pending: PendingInterest, record: InRecord, plan: Detour): void {
+    const { entry } = record;
+    const fields = record.fields!.copy();
+    this.env.faults.guard("placement", () => plan.amend?.(fields))();
+    pending.send(plan.face, fields);
+    entry.detour = { plan, timer: this.env.clock.after(pending.acted ? plan.waitMs : 0, () => this.endDetour(entry)) };
+  }
+
+  private endDetour(entry: PitEntry): void {
+    const { plan, timer } = entry.detour!;
+    timer.cancel();
+    entry.detour = undefined;
+    entry.outRecords = entry.outRecords.filter(({ face }) => face !== plan.face);
+    this.env.faults.guard("placement", () => plan.onFail?.())();
+    // Every downstream's Interest was held back, so each now has its turn.
+    const now = this.env.clock.now();
+    for (const record of entry.inRecords)
+      this.onInterest(new PendingInterest(this.outlet, record, record.interest, now));
+  }
+
+  /** The Interest that will stay pending longest. */
+  private latest(entry: PitEntry, now: number): PendingInterest {
+    const record = entry.inRecords.reduce((a, b) => (b.priority > a.priority ? b : a));
+    return new PendingInterest(this.outlet, record, record.interest, now);
+  }
+
+  private tell(entry: PitEntry, call: (strategy: Strategy) => void): void {
+    this.env.faults.guard("strategy", call)(this.strategies.lookup(entry.key));
+  }
+}

@@ -1,0 +1,103 @@
+import type { InterestView } from "../wire/interest.js";
+import { LinkHeaders, NackReason } from "../wire/lp.js";
+import type { Face } from "./face.js";
+import type { Fib, NextHop } from "./fib.js";
+import type { InRecord, OutRecord, PitEntry } from "./pit.js";
+import type { Pending } from "./strategy.js";
+
+/** NFD's figures: a retransmission waits 10 ms, and each further one twice as long. */
+const FIRST_SUPPRESSION_MS = 10;
+const MAX_SUPPRESSION_MS = 250;
+
+/** The pipelines that a strategy's actions lead into. */
+export interface Outlet {
+  readonly fib: Fib;
+  nackDownstream(record: InRecord, reason: number): void;
+}
+
+/** A downstream's Interest in the hands of a strategy, and the outgoing Interest pipeline. */
+export class PendingInterest implements Pending {
+  readonly face: Face;
+  readonly entry: PitEntry;
+  /** Whether the strategy sent or rejected it. */
+  acted = false;
+
+  constructor(
+    private readonly outlet: Outlet,
+    private readonly record: InRecord,
+    readonly interest: InterestView,
+    readonly now: number,
+    private readonly congestionMark = 0,
+  ) {
+    this.face = record.face;
+    this.entry = record.entry;
+  }
+
+  get nextHops(): readonly NextHop[] {
+    const all = this.route();
+    let usable = 0;
+    for (const { face } of all) if (this.mayTake(face) && face.neighbor?.alive !== false) usable++;
+    if (usable === all.length) return all;
+    const allowed = all.filter(({ face }) => this.mayTake(face));
+    const isSilent = ({ face }: NextHop): number => Number(face.neighbor?.alive === false);
+    return allowed.length > 1 ? allowed.sort((a, b) => isSilent(a) - isSilent(b)) : allowed;
+  }
+
+  isSuppressed(face?: Face): boolean {
+    for (const record of this.entry.outRecords) {
+      if ((!face || record.face === face) && this.isCoveredBy(record)) return true;
+    }
+    return false;
+  }
+
+  send(face: Face, fields = this.record.fields!.copy()): void {
+    const { interest, record } = this;
+    if (record.heapIndex < 0) return; // rejected already
+    if (interest.hopLimit === 0 && !face.local) return face.drop("hop-limit");
+    if (interest.scope === "localhost" && !face.local) return face.drop("scope");
+    this.acted = true;
+    this.entry.recordSend(face, interest, record.priority - this.now, this.now);
+    const headers = new LinkHeaders();
+    headers.fields = fields;
+    headers.congestionMark = this.congestionMark;
+    if (face.localFields) headers.incomingFaceId = this.face.id;
+    face.send(interest, headers);
+  }
+
+  reject(reason: number): void {
+    if (this.record.heapIndex < 0) return;
+    this.acted = true;
+    if (reason !== NackReason.Congestion && reason !== NackReason.Duplicate) {
+      reason = NackReason.NoRoute;
+      this.face.drop("no-route");
+    }
+    this.outlet.nackDownstream(this.record, reason);
+  }
+
+  /** By the first name of the ForwardingHint that has a route, if there is a hint; else by the Interest's name. */
+  private route(): readonly NextHop[] {
+    const { fib } = this.outlet;
+    const { hints, key, digest } = this.interest;
+    if (hints.length === 0) return fib.lookup(digest ? `${key}\x01\x20${digest}` : key)?.nextHops ?? [];
+    for (const hint of hints) {
+      const entry = fib.lookup(hint);
+      if (entry) return entry.nextHops;
+    }
+    return [];
+  }
+
+  private mayTake(face: Face): boolean {
+    if (face === this.face || !face.up) return false;
+    const { scope } = this.interest;
+    return scope === "global" || face.local || (scope === "localhop" && this.face.local);
+  }
+
+  private isCoveredBy(sent: OutRecord): boolean {
+    if (!sent.isPending(this.now)) return false;
+    const age = this.now - sent.sentAt;
+    // Another consumer's first Interest joins one under way, provided that the upstream will wait about as long for it.
+    const joins =
+      this.record.arrivals === 1 && sent.face !== this.face && sent.lifetime + 1 >= this.record.priority - this.now;
+    return age < Math.min(MAX_SUPPRESSION_MS, joins ? Infinity : FIRST_SUPPRESSION_MS * 2 ** (sent.sends - 1));
+  }
+}

@@ -1,0 +1,34 @@
+import type { DataView } from "../wire/data.js";
+import type { InterestView } from "../wire/interest.js";
+import type { Face } from "./face.js";
+import type { NextHop } from "./fib.js";
+import type { PitEntry } from "./pit.js";
+
+/** One downstream's pending Interest, and what a strategy can do with it. Valid during the call only. */
+export interface Pending {
+  readonly interest: InterestView;
+  /** The downstream. */
+  readonly face: Face;
+  readonly entry: PitEntry;
+  readonly now: number;
+  /** The FIB's next hops that it may take, cheapest first. Those to a neighbour that is not alive come last. */
+  readonly nextHops: readonly NextHop[];
+  /** Whether it was sent upstream (to `face`, if given) so lately that sending it again is needless. */
+  isSuppressed(face?: Face): boolean;
+  send(face: Face): void;
+  /** Nacks the downstream. */
+  reject(reason: number): void;
+}
+
+/** The hook that decides which next hops get an Interest. */
+export interface Strategy {
+  /** An Interest missed the store. */
+  onInterest(pending: Pending): void;
+  /** An upstream Nacked it. Unless this sends it elsewhere, the Nack goes down once every upstream has sent one. */
+  onNack?(pending: Pending, upstream: Face, reason: number): void;
+  /** The FIB gained a next hop for an Interest that is still pending. */
+  onNextHop?(pending: Pending, upstream: Face): void;
+  onData?(entry: PitEntry, upstream: Face, data: DataView): void;
+  /** The last downstream gave up, or its Interest expired. */
+  onTimeout?(entry: PitEntry): void;
+}
