@@ -1,0 +1,47 @@
+const BLOCK_SIZE = 128 * 1024;
+const MAX_SPARE_BLOCKS = 8;
+
+/** Lets faces gather what they send while input is being read, and write it in one system call. */
+export class Outbox {
+  /** Bytes that stream faces hold because their peers are not reading. */
+  backlog = 0;
+  private waiting: Array<{ flush(): void }> = [];
+  private isScheduled = false;
+  private readonly spare: Buffer[] = [];
+
+  /** Has `face` flushed when the present input or timer has been dealt with. */
+  schedule(face: { flush(): void }): void {
+    this.waiting.push(face);
+    if (this.isScheduled) return;
+    this.isScheduled = true;
+    process.nextTick(this.flush);
+  }
+
+  /** Runs `read`, then flushes at once, which spares the wait for the next tick. */
+  batch(read: () => void): void {
+    const wasScheduled = this.isScheduled;
+    this.isScheduled = true;
+    try {
+      read();
+    } finally {
+      if (!wasScheduled) this.flush();
+    }
+  }
+
+  takeBlock(): Buffer {
+    return this.spare.pop() ?? Buffer.allocUnsafeSlow(BLOCK_SIZE);
+  }
+
+  /** For a block that no socket refers to. */
+  returnBlock(block: Buffer): void {
+    if (this.spare.length < MAX_SPARE_BLOCKS) this.spare.push(block);
+  }
+
+  private readonly flush = (): void => {
+    this.isScheduled = false;
+    const { waiting } = this;
+    if (waiting.length === 0) return;
+    this.waiting = [];
+    for (const face of waiting) face.flush();
+  };
+}
