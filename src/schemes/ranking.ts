@@ -1,0 +1,78 @@
+import { Heap, type HeapItem } from "../base/heap.js";
+import type { SchemeContext } from "../forwarder/scheme.js";
+import type { Replacement, StoreEntry } from "../store/replacement.js";
+import type { NameKey } from "../wire/name.js";
+
+/** Entries ranked before packets get a turn. */
+const STEP = 2048;
+
+export interface Rank extends HeapItem {
+  readonly entry: StoreEntry;
+}
+
+/** The cached entries, ordered by a worth that the scheme works out. The scheme says when a worth has changed. */
+export class Ranking {
+  private readonly ranks = new Map<NameKey, Rank>();
+  private readonly heap = new Heap<Rank>();
+  /** Sweeps asked for and not yet begun, plus the one under way. */
+  private sweeps = 0;
+
+  /** `onFall` is told when a sweep finds that an entry's worth has fallen to 0. */
+  constructor(
+    private readonly context: SchemeContext,
+    private readonly worthOf: (key: NameKey) => number,
+    private readonly onFall?: (entry: StoreEntry) => void,
+  ) {
+    const add = (entry: StoreEntry): void => {
+      const rank = { entry, priority: worthOf(entry.key), heapIndex: -1 };
+      this.ranks.set(entry.key, rank);
+      this.heap.place(rank);
+    };
+    for (const entry of context.store.entries()) add(entry);
+    context.onInsert(add);
+    context.onErase(({ key }) => {
+      this.heap.remove(this.ranks.get(key)!);
+      this.ranks.delete(key);
+    });
+  }
+
+  /** The entry of least worth, which is its `priority`. */
+  get least(): Readonly<Rank> | undefined {
+    return this.heap.peek();
+  }
+
+  /** Does nothing for a name that is not cached. */
+  update(key: NameKey): void {
+    const rank = this.ranks.get(key);
+    if (rank) this.rerank(rank);
+  }
+
+  /** Soon, and in steps. */
+  updateAll(): void {
+    this.sweeps = Math.min(this.sweeps + 1, 2);
+    if (this.sweeps === 1) this.context.inSteps(this.sweep());
+  }
+
+  /** The policy that evicts the least worth. */
+  asReplacement(): Replacement {
+    return { onInsert: () => undefined, onErase: () => undefined, victim: () => this.least?.entry };
+  }
+
+  private rerank(rank: Rank): void {
+    rank.priority = this.worthOf(rank.entry.key);
+    this.heap.place(rank);
+  }
+
+  private *sweep(): Generator<void> {
+    for (; this.sweeps > 0; this.sweeps--) {
+      let left = this.ranks.size;
+      for (const rank of this.ranks.values()) {
+        const before = rank.priority;
+        this.rerank(rank);
+        if (before > 0 && rank.priority === 0) this.onFall?.(rank.entry);
+        if (--left === 0) break;
+        if (left % STEP === 0) yield;
+      }
+    }
+  }
+}
