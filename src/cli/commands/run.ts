@@ -1,0 +1,38 @@
+import type { Command } from "commander";
+
+interface Options {
+  config?: string;
+  set?: string[];
+}
+
+export function define(command: Command): void {
+  command
+    .description("run a forwarder")
+    .option("-c, --config <file>", "a YAML or JSON configuration; every key is optional")
+    .option("-s, --set <key=value...>", "set one key, such as cache.placement=nec")
+    .action(run);
+}
+
+async function run({ config: file, set }: Options): Promise<void> {
+  const { loadConfig } = await import("../../node/config.js");
+  const { Daemon } = await import("../../node/daemon.js");
+  const { NFD_SOCKET } = await import("../../node/default-socket.js");
+
+  const starting = loadConfig(file, set).then((config) => Daemon.start(config));
+  const stop = async (signal: string): Promise<void> => {
+    const daemon = await starting;
+    daemon.log.info({ signal }, "stopping");
+    await daemon.close();
+    process.exit(0);
+  };
+  for (const signal of ["SIGTERM", "SIGINT"])
+    process.once(signal, () => void stop(signal).catch(() => process.exit(1)));
+
+  const socket = (await starting).sockets.listening.find((address) => address.scheme === "unix");
+  if (socket && socket.path !== NFD_SOCKET)
+    console.log(`export NDN_CLIENT_TRANSPORT=${shellWord(`unix://${socket.path}`)}`);
+}
+
+function shellWord(text: string): string {
+  return /^[\w/:.@%+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}

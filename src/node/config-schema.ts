@@ -1,0 +1,102 @@
+import { z } from "zod";
+
+import { limitsSchema } from "../base/limits.js";
+import { parsedBy, textSchema } from "../base/schema.js";
+import { MIN_MTU } from "../faces/udp-face.js";
+import { formatUri, parseHostAndPort, parseUri } from "../faces/uri.js";
+import { MAX_NAME_LENGTH, MAX_NEIGHBORS } from "../neighbors/hello.js";
+import { hookSpecSchema } from "../schemes/resolve.js";
+import { MAX_LEVEL } from "../wire/fields.js";
+import { prefixSchema as prefix } from "../wire/prefix.js";
+import { MAX_PACKET_SIZE } from "../wire/tlv.js";
+
+const linkUri = parsedBy((uri) => {
+  const address = parseUri(uri);
+  if (address.scheme === "ws") throw new Error("Cairn accepts WebSocket connections, but makes none");
+  if (address.scheme !== "unix" && address.port === 0) throw new Error("port 0 cannot be reached");
+  return uri;
+});
+
+const neighborUri = linkUri.refine((uri) => !/^unix/i.test(uri), "a neighbour is reached over udp:// or tcp://");
+const cost = z
+  .number()
+  .min(0)
+  .max(2 ** 53);
+
+const neighbor = z.preprocess(
+  (value) => (typeof value === "string" ? { uri: value } : value),
+  z.strictObject({
+    uri: neighborUri,
+    cost: cost.default(1),
+    mtu: z.int().min(MIN_MTU).max(MAX_PACKET_SIZE).optional(),
+    delayMs: z.number().min(0).max(60_000).optional(),
+  }),
+);
+
+/** Refuses a list in which two items have the same identity. */
+function distinct<T>(identify: (item: T) => string): (list: T[], context: z.RefinementCtx) => void {
+  return (list, context) => {
+    const seen = new Set<string>();
+    list.forEach((item, index) => {
+      if (seen.size === seen.add(identify(item)).size)
+        context.addIssue({ code: "custom", path: [index], message: "is listed twice" });
+    });
+  };
+}
+
+export const linkKey = (uri: string): string => formatUri(parseUri(uri));
+
+export const configSchema = z.strictObject({
+  name: textSchema.pipe(z.string().min(1).max(MAX_NAME_LENGTH)).optional(),
+  edge: z.boolean().default(false),
+  betweenness: z.number().min(0).max(1e15).optional(),
+  listen: z.array(parsedBy(parseUri)).optional(),
+  http: z
+    .union([z.literal(false), parsedBy((address) => parseHostAndPort(address.replace(/^:/, "0.0.0.0:"), 9363))])
+    .optional(),
+  neighbors: z
+    .array(neighbor)
+    .max(MAX_NEIGHBORS)
+    .superRefine(distinct(({ uri }) => linkKey(uri)))
+    .default([]),
+  neighborProtocol: z
+    .strictObject({
+      helloMs: z.number().min(10).default(1000),
+      batch: z.boolean().default(true),
+      key: textSchema.pipe(z.string().min(8, "must have 8 characters or more")).optional(),
+      keyFile: z.string().optional(),
+    })
+    .prefault({}),
+  routes: z.array(z.strictObject({ prefix, via: linkUri, cost: cost.default(0) })).default([]),
+  strategies: z
+    .array(z.strictObject({ prefix, strategy: hookSpecSchema }))
+    .superRefine(distinct((choice) => choice.prefix))
+    .default([]),
+  regions: z.array(prefix).default([]),
+  cache: z
+    .strictObject({
+      capacity: z
+        .int()
+        .min(0)
+        .max(2 ** 24 - 1)
+        .default(65_536),
+      maxBytes: z
+        .int()
+        .min(0)
+        .default(2 ** 31),
+      placement: hookSpecSchema.default("lce"),
+      replacement: hookSpecSchema.optional(),
+      maxRequestLevel: z.int().min(1).max(MAX_LEVEL).default(MAX_LEVEL),
+    })
+    .prefault({}),
+  limits: limitsSchema.prefault({}),
+  log: z
+    .strictObject({
+      level: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
+      format: z.enum(["auto", "json", "pretty"]).default("auto"),
+    })
+    .prefault({}),
+});
+
+/** A configuration as a file or a program gives it. */
+export type ConfigInput = z.input<typeof configSchema>;

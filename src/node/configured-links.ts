@@ -1,0 +1,59 @@
+import { isDeepStrictEqual } from "node:util";
+
+import type { LinkOptions, Links } from "../faces/links.js";
+import type { FaceTable } from "../forwarder/face-table.js";
+import type { Face } from "../forwarder/face.js";
+import { Origin, type Rib, RouteFlag } from "../management/rib.js";
+import type { Peer } from "../neighbors/peer.js";
+import type { NeighborProtocol } from "../neighbors/protocol.js";
+import type { NameKey } from "../wire/name.js";
+import { linkKey } from "./config-schema.js";
+import type { Config } from "./config.js";
+
+/** The faces and static routes that the configuration asks for. A new configuration touches only what differs. */
+export class ConfiguredLinks {
+  private readonly open = new Map<string, { face: Face; options: LinkOptions }>();
+  private routes = new Map<Face, Map<NameKey, number>>();
+
+  constructor(
+    private readonly links: Links,
+    private readonly faces: FaceTable,
+    private readonly rib: Rib,
+    private readonly neighbors: NeighborProtocol,
+  ) {}
+
+  apply({ neighbors, routes }: Pick<Config, "neighbors" | "routes">): void {
+    const keys = new Map([...new Set(routes.map(({ via }) => via))].map((uri) => [uri, linkKey(uri)]));
+    const wanted = new Map<string, { uri: string; options: LinkOptions; cost?: number }>();
+    for (const [uri, key] of keys) wanted.set(key, { uri, options: { neighbor: false } });
+    for (const { uri, cost, mtu, delayMs } of neighbors) {
+      wanted.set(linkKey(uri), { uri, cost, options: { neighbor: true, mtu, delayMs } });
+    }
+
+    for (const [key, { face, options }] of this.open) {
+      if (!isDeepStrictEqual(options, wanted.get(key)?.options)) face.close();
+      if (face.closed) this.open.delete(key);
+    }
+    for (const [key, { uri, options, cost }] of wanted) {
+      const face = this.open.get(key)?.face ?? this.faces.add(this.links.open(uri, options));
+      this.open.set(key, { face, options });
+      if (cost !== undefined) ((face.neighbor as Peer | undefined) ?? this.neighbors.add(face, cost)).cost = cost;
+    }
+
+    const before = this.routes;
+    this.routes = new Map([...this.open.values()].map(({ face }) => [face, new Map<NameKey, number>()]));
+    for (const { prefix, via, cost } of routes) this.routes.get(this.open.get(keys.get(via)!)!.face)!.set(prefix, cost);
+    for (const [face, costs] of before) {
+      for (const prefix of costs.keys())
+        if (!this.routes.get(face)?.has(prefix)) this.rib.remove(prefix, face, Origin.Static);
+    }
+    for (const [face, costs] of this.routes) {
+      for (const [prefix, cost] of costs) {
+        const isThere = this.rib
+          .routes(prefix)
+          .some((route) => route.face === face && route.origin === Origin.Static && route.cost === cost);
+        if (!isThere) this.rib.add(prefix, { face, cost, origin: Origin.Static, flags: RouteFlag.ChildInherit });
+      }
+    }
+  }
+}

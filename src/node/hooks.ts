@@ -1,0 +1,120 @@
+import { isDeepStrictEqual } from "node:util";
+
+import { messageOf, UserError } from "../base/errors.js";
+import type { Choice } from "../forwarder/strategy-choice.js";
+import { UNSEEN } from "../forwarder/caching.js";
+import { BUILT_IN, type HookKind } from "../schemes/registry.js";
+import type { Hook } from "../schemes/resolve.js";
+import { Distance } from "../wire/fields.js";
+import type { Config } from "./config.js";
+import { type HostParts, SchemeHost } from "./scheme-host.js";
+
+/** Puts to work hooks that have been created. Until then they can be dropped, with nothing changed. */
+type Install = () => void;
+
+/** The router's placement, replacement and strategies. A new configuration replaces only those that differ. */
+export class Hooks {
+  private applied: Config | undefined;
+  private schemeHost: SchemeHost | undefined;
+  private strategyHost: SchemeHost | undefined;
+
+  constructor(private readonly parts: HostParts) {}
+
+  /** Throws UserError, with the old hooks still at work, if a new one fails to start. */
+  apply(config: Config): void {
+    const { cache, strategies } = config;
+    const before = this.applied;
+    const keepsScheme =
+      before && isSame(before.cache.placement, cache.placement) && isSame(before.cache.replacement, cache.replacement);
+    const keepsStrategies =
+      before?.strategies.length === strategies.length &&
+      before.strategies.every(
+        ({ prefix, strategy }, at) => prefix === strategies[at].prefix && isSame(strategy, strategies[at].strategy),
+      );
+
+    const hosts: SchemeHost[] = [];
+    const newHost = (): SchemeHost => hosts[hosts.push(new SchemeHost(this.parts)) - 1];
+    const prepared: Install[] = [];
+    try {
+      if (!keepsScheme) prepared.push(this.prepareScheme(newHost(), cache));
+      if (!keepsStrategies) prepared.push(this.prepareStrategies(newHost(), strategies));
+    } catch (error) {
+      for (const host of hosts) host.close();
+      throw error;
+    }
+    for (const install of prepared) install();
+    this.applied = config;
+  }
+
+  /** For management: a built-in strategy, or one that the configuration has loaded. */
+  strategyNamed(name: string): Choice | undefined {
+    const configured = this.applied?.strategies.find(({ strategy }) => strategy.definition.name === name)?.strategy;
+    const definition = configured?.definition ?? BUILT_IN.strategy.find((one) => one.name === name);
+    return definition && { name, strategy: definition.create(this.strategyHost!, configured?.options ?? {}) };
+  }
+
+  close(): void {
+    this.schemeHost?.close();
+    this.strategyHost?.close();
+  }
+
+  private prepareScheme(host: SchemeHost, { placement, replacement }: Config["cache"]): Install {
+    const { caching, pit } = this.parts.pipelines;
+    const { name, fields = [], storeless = false } = placement.definition;
+    const placer = start("placement", placement, ["onData"], () =>
+      placement.definition.create(host, placement.options),
+    );
+    const policy = start("replacement", replacement, ["onInsert", "onErase", "victim"], () =>
+      replacement.definition.create(host, replacement.options),
+    );
+    const { requestListeners, interceptors } = host;
+    return () => {
+      this.schemeHost?.close();
+      this.schemeHost = host;
+      for (const record of pit.inRecords()) record.state = UNSEEN;
+      caching.install({
+        name,
+        placement: placer,
+        storeless,
+        usesDistance: fields.includes(Distance),
+        requestListeners,
+        interceptors,
+      });
+      caching.store.setReplacement(policy);
+    };
+  }
+
+  private prepareStrategies(host: SchemeHost, strategies: Config["strategies"]): Install {
+    const table = this.parts.pipelines.dispatcher.strategies;
+    const choices = strategies.map(({ strategy }) => ({
+      name: strategy.definition.name,
+      strategy: start("strategy", strategy, ["onInterest"], () => strategy.definition.create(host, strategy.options)),
+    }));
+    return () => {
+      this.strategyHost?.close();
+      this.strategyHost = host;
+      for (const { prefix } of this.applied?.strategies ?? []) table.unset(prefix);
+      strategies.forEach(({ prefix }, index) => table.set(prefix, choices[index]));
+    };
+  }
+}
+
+function isSame(a: Hook<HookKind>, b: Hook<HookKind>): boolean {
+  return a.definition === b.definition && isDeepStrictEqual(a.options, b.options);
+}
+
+function start<T>(
+  kind: HookKind,
+  { definition }: Hook<HookKind>,
+  methods: Array<keyof T & string>,
+  create: () => T,
+): T {
+  try {
+    const hook = create();
+    const missing = methods.find((method) => typeof hook?.[method] !== "function");
+    if (missing) throw new Error(`create() must return an object with ${missing}()`);
+    return hook;
+  } catch (error) {
+    throw new UserError(`the ${kind} "${definition.name}" did not start: ${messageOf(error)}`);
+  }
+}

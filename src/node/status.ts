@@ -1,0 +1,59 @@
+import { VERSION } from "../base/version.js";
+import { FaceCounters } from "../forwarder/face.js";
+import type { Router } from "./router.js";
+
+/** One router at a glance: what /status serves. */
+export interface Status {
+  name: string;
+  version: string;
+  edge: boolean;
+  edgeDegree: number;
+  egoBetweenness: number;
+  cache: {
+    placement: string;
+    replacement: string;
+    capacity: number;
+    entries: number;
+    bytes: number;
+    hits: number;
+    misses: number;
+    /** What became of passing Data, by outcome. */
+    decisions: Record<string, number>;
+  };
+  tables: { faces: number; routes: number; fibEntries: number; pitEntries: number };
+  neighbors: Array<{ uri: string; name: string; alive: boolean; delayMs?: number; bytesIn: number; bytesOut: number }>;
+  drops: Record<string, number>;
+}
+
+export function statusOf({ config, store, neighbors, rib, pipelines }: Router): Status {
+  const { caching, faces, fib, pit } = pipelines;
+  const total = new FaceCounters();
+  for (const counters of faces.totals().values()) total.add(counters);
+  return {
+    name: config.name,
+    version: VERSION,
+    edge: config.edge,
+    edgeDegree: neighbors.edgeDegree,
+    egoBetweenness: neighbors.betweenness,
+    cache: {
+      placement: config.cache.placement.definition.name,
+      replacement: config.cache.replacement.definition.name,
+      capacity: store.capacity,
+      entries: store.size,
+      bytes: store.bytes,
+      hits: caching.hits,
+      misses: caching.misses,
+      decisions: Object.fromEntries(caching.decisions.get(caching.scheme.name)?.entries() ?? []),
+    },
+    tables: { faces: faces.size, routes: rib.size, fibEntries: fib.size, pitEntries: pit.size },
+    neighbors: neighbors.peers.map(({ face, name, alive, delayMs }) => ({
+      uri: face.label,
+      name,
+      alive,
+      delayMs,
+      bytesIn: face.counters.in.bytes,
+      bytesOut: face.counters.out.bytes,
+    })),
+    drops: Object.fromEntries(total.drops.entries()),
+  };
+}
