@@ -1,0 +1,66 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+
+import { SystemClock } from "../../base/clock.js";
+import { DEFAULT_OPTIONS, type Method, METHODS } from "../../controller/planner/methods.js";
+import type { Summary } from "../../controller/planner/summary.js";
+import { alignColumns } from "../../lab/terminal.js";
+
+interface Options {
+  method: Method;
+  timeLimit: number;
+  gap?: number;
+  iterations: number;
+  seed: number;
+  json?: boolean;
+}
+
+function numberThat(isValid: (value: number) => boolean, what: string): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === "" ? NaN : Number(text);
+    if (!Number.isFinite(value) || !isValid(value)) throw new InvalidArgumentError(`It must be ${what}.`);
+    return value;
+  };
+}
+
+const seconds = numberThat((value) => value > 0, "a positive number");
+const share = numberThat((value) => value >= 0 && value <= 1, "from 0 to 1");
+const count = numberThat((value) => Number.isInteger(value) && value > 0, "a positive integer");
+const integer = numberThat(Number.isInteger, "an integer");
+
+export function define(command: Command): void {
+  command
+    .description("plan coded caching (NCCM): what each router holds, and from where it draws the rest")
+    .argument("<problem>", "routers, links and contents, in JSON or YAML")
+    .addOption(new Option("--method <name>", "how to place chunks").choices(METHODS).default(DEFAULT_OPTIONS.method))
+    .option("--time-limit <seconds>", "for the search", seconds, DEFAULT_OPTIONS.timeLimitSeconds)
+    .option("--gap <share>", "stop this near to the lower bound (default: 0, or 0.005 for lagrangian)", share)
+    .option("--iterations <n>", "the most rounds of lagrangian", count, DEFAULT_OPTIONS.iterations)
+    .option("--seed <n>", "for random", integer, DEFAULT_OPTIONS.seed)
+    .option("--json", "print the plan as JSON")
+    .action(async (file: string, options: Options) => {
+      const { InputDocument } = await import("../../base/document.js");
+      const { readProblem } = await import("../../controller/planner/problem.js");
+      const { loadSolver } = await import("../../controller/planner/program.js");
+      const { solve } = await import("../../controller/planner/solve.js");
+      const { summarize } = await import("../../controller/planner/summary.js");
+      const problem = readProblem(InputDocument.read(file));
+      const settings = { ...options, timeLimitSeconds: options.timeLimit };
+      const summary = summarize(problem, solve(await loadSolver(), problem, settings, new SystemClock()));
+      console.log(options.json ? JSON.stringify(summary, undefined, 2) : describe(summary));
+    });
+}
+
+function describe({ method, iterations, cost, linkCost, cacheCost, lowerBound, gap, placement }: Summary): string {
+  const short = (value: number): string => String(Number(value.toPrecision(7)));
+  const figures = alignColumns([
+    ["method", method === "lagrangian" ? `${method}, ${iterations} rounds` : method],
+    ["cost", `${short(cost)} (links ${short(linkCost)}, caches ${short(cacheCost)})`],
+    ["lower bound", short(lowerBound)],
+    ["gap", Number.isFinite(gap) ? `${(100 * gap).toFixed(2)}%` : "unbounded"],
+  ]);
+  const held = Object.entries(placement).flatMap(([router, contents]) =>
+    Object.entries(contents).map(([content, chunks]) => [router, content, String(chunks)]),
+  );
+  const table = held.length > 0 ? alignColumns([["router", "content", "chunks"], ...held], 2) : "Nothing is cached.";
+  return `${figures}\n\n${table}`;
+}
