@@ -1,11 +1,12 @@
 import { z } from "zod";
 
+import { textSchema } from "../../base/schema.js";
+import { MAX_LEVEL } from "../../wire/fields.js";
 import { GENERATORS } from "./generators.js";
 import { MAX_COST, MAX_DELAY_MS } from "./model.js";
 
-/** YAML reads `id: 7` as a number. */
-export const routerName = z.union([z.string().min(1), z.number().transform(String)]);
-export const requestLevel = z.int().min(1).max(4);
+export const routerName = textSchema.refine((name) => name !== "", "is empty");
+export const requestLevel = z.int().min(1).max(MAX_LEVEL);
 
 const delayMs = z.number().min(0).max(MAX_DELAY_MS);
 const cost = z.number().min(0).max(MAX_COST);

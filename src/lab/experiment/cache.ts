@@ -1,0 +1,92 @@
+import { z } from "zod";
+
+import { InputDocument } from "../../base/document.js";
+import type { Place } from "../../base/errors.js";
+import type { KeyPath } from "../../base/schema-errors.js";
+import { configSchema } from "../../node/config-schema.js";
+import { type Config, resolveConfig } from "../../node/config.js";
+import { hookSpecSchema } from "../../schemes/resolve.js";
+import { sum } from "../results/statistics.js";
+import type { Topology } from "../topology/model.js";
+import type { Workload } from "../workload/model.js";
+import type { Settings } from "./model.js";
+import { isMapping, nodeConfigOf, type RunSetting } from "./node-config.js";
+
+/** The daemon's own default would hold any usual catalogue whole, and make all schemes look alike. */
+export const DEFAULT_CAPACITY = 100;
+
+const pair = z.strictObject({
+  placement: hookSpecSchema,
+  replacement: hookSpecSchema.optional(),
+  label: z.string().min(1).optional(),
+});
+
+/** The keys of a node's `cache`, which the node's own schema checks, and those that only an experiment has. */
+export const cacheSchema = z.strictObject({
+  ...Object.fromEntries(
+    Object.keys(configSchema.shape.cache.unwrap().shape).map((key) => [key, z.unknown().optional()]),
+  ),
+  ratio: z.number().min(0).optional(),
+  schemes: z.preprocess((value) => (typeof value === "string" ? { placement: value } : value), pair).optional(),
+});
+
+/** The `cache` of every router that has none of its own, and the label that the user gave its scheme. */
+export function cacheFrom(
+  document: InputDocument,
+  given: z.output<typeof cacheSchema>,
+  { routers }: Topology,
+  { catalogs, trace }: Workload,
+): { cache: Settings; label?: string } {
+  const { ratio, schemes, ...common } = given;
+  const { label, ...hooks } = schemes ?? {};
+  const cache: Settings = { capacity: DEFAULT_CAPACITY, placement: "lce", ...common, ...hooks };
+  if (schemes && "placement" in common) throw document.error(["cache", "schemes"], "cannot stand beside placement");
+  if (ratio !== undefined) {
+    if ("capacity" in common) throw document.error(["cache", "ratio"], "cannot stand beside capacity");
+    if (trace) throw document.error(["cache", "ratio"], "has no meaning beside a trace; give a capacity");
+    const packets = sum(catalogs.map(({ contents, segments }) => contents * segments));
+    const stores = Math.max(1, routers.filter(({ capacity }) => capacity === undefined).length);
+    cache.capacity = Math.round((ratio * packets) / stores);
+    if (ratio > 0 && cache.capacity === 0)
+      throw document.error(["cache", "ratio"], `leaves no packet for each of ${stores} stores`);
+  }
+  return { cache, label };
+}
+
+/** A node configuration that was put together from an experiment, and whose errors point into that. */
+class BorrowedDocument extends InputDocument {
+  constructor(
+    value: unknown,
+    private readonly experiment: InputDocument,
+    private readonly origin: (path: KeyPath) => KeyPath,
+  ) {
+    super(value, experiment.file);
+  }
+
+  override place(path: KeyPath): Place {
+    return this.experiment.place(this.origin(path));
+  }
+}
+
+/** Checks the configuration of a run's routers as the daemon would. Returns that of a router with none of its own. */
+export async function checkNodes(document: InputDocument, run: RunSetting): Promise<Config> {
+  const { cache, topology } = document.value as Settings;
+  const schemes = isMapping(cache) ? cache.schemes : undefined;
+  const isPaired = (key: PropertyKey): boolean =>
+    isMapping(schemes) ? key in schemes : schemes !== undefined && key === "placement";
+  const origin = (path: KeyPath): KeyPath =>
+    path[0] !== "cache" ? ["node", ...path] : isPaired(path[1]) ? ["cache", "schemes", ...path.slice(1)] : path;
+  const plain = { ...run.topology, routers: run.topology.routers.with(0, { id: run.topology.routers[0].id }) };
+  const common = await resolveConfig(
+    new BorrowedDocument(nodeConfigOf({ ...run, topology: plain }, 0), document, origin),
+  );
+
+  const written = isMapping(topology) && Array.isArray(topology.routers) ? (topology.routers as unknown[]) : [];
+  for (const [router, { id, config }] of run.topology.routers.entries()) {
+    if (!config) continue;
+    const at = written.findIndex((entry) => isMapping(entry) && String(entry.id) === id);
+    const own = (path: KeyPath): KeyPath => ["topology", "routers", at < 0 ? id : at, "config", ...path];
+    await resolveConfig(new BorrowedDocument(nodeConfigOf(run, router), document, own));
+  }
+  return common;
+}

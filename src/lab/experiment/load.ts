@@ -1,0 +1,156 @@
+import { basename, extname } from "node:path";
+
+import { stringify } from "yaml";
+import { z } from "zod";
+
+import { InputDocument } from "../../base/document.js";
+import type { KeyPath } from "../../base/schema-errors.js";
+import { readText } from "../../base/text-file.js";
+import { MAX_NEIGHBORS } from "../../neighbors/hello.js";
+import { withOverrides } from "../../node/overrides.js";
+import { EXTENSIONS } from "../extensions.js";
+import { groupBy } from "../results/cases.js";
+import { degreesOf } from "../topology/graph.js";
+import { topologyFrom } from "../topology/load.js";
+import type { Topology } from "../topology/model.js";
+import { routerName } from "../topology/schema.js";
+import { workloadFrom } from "../workload/load.js";
+import type { Trace } from "../workload/model.js";
+import { surveyTrace, type TraceSurvey } from "../workload/trace.js";
+import { cacheFrom, cacheSchema, checkNodes } from "./cache.js";
+import { failuresFrom, failuresSchema } from "./failures.js";
+import type { Experiment, Run } from "./model.js";
+import { isMapping } from "./node-config.js";
+import { parameterNames, parametersOf, schemeLabel } from "./parameters.js";
+import { type Variant, VariantDocument, variantsOf } from "./sweep.js";
+
+/** Where a list is the value itself, and not a sweep. */
+const LISTS =
+  /^(topology\.(routers|links|consumers|producers)|workload\.classes(\.\d+\.consumers)?|failures(\.\d+\.link)?|(node|topology\.routers\.\d+\.config)\.(strategies|regions|listen|routes|neighbors))$/;
+const SET_BY_EXPERIMENT = ["name", "edge", "cache", "neighbors", "routes", "listen", "http"];
+
+const experimentSchema = z.strictObject({
+  name: routerName.optional(),
+  description: z.string().optional(),
+  topology: z.custom((value) => value !== undefined && value !== null, "is missing"),
+  workload: z.unknown().optional(),
+  cache: cacheSchema.nullish(),
+  node: z.record(z.string(), z.unknown()).nullish(),
+  failures: failuresSchema.nullish(),
+  rerouteMs: z.number().min(0).default(5000),
+  seed: z.int().default(1),
+});
+
+/**
+ * Reads an experiment from a file, or from a value of the same shape, and applies each `key=value` to it. Everything
+ * that it names is read and checked here, so that bad input is found before the first run. Throws InputError.
+ */
+export async function loadExperiment(input: string | object, overrides: readonly string[] = []): Promise<Experiment> {
+  const text = typeof input === "string" ? readText(input) : stringify(input);
+  const written =
+    typeof input === "string"
+      ? InputDocument.parse(text, input)
+      : new InputDocument(JSON.parse(JSON.stringify(input)), "experiment");
+  if (!isMapping(written.value)) throw written.error([], "expected a mapping with topology, workload and cache");
+  const document = withOverrides(written, overrides);
+
+  const loader = new RunLoader(document);
+  const unnumbered: Array<Omit<Run, "number">> = [];
+  for (const variant of variantsOf(document, (path: KeyPath) => LISTS.test(path.join(".")))) {
+    unnumbered.push(await loader.load(variant));
+  }
+
+  const names = [...parameterNames(unnumbered.map(({ parameters }) => parameters))];
+  for (const run of unnumbered) {
+    const known = names.filter(([path]) => path in run.parameters);
+    run.parameters = Object.fromEntries(known.map(([path, name]) => [name, run.parameters[path]]));
+  }
+  const twice = groupBy(unnumbered, ({ scheme, parameters, seed }) => [scheme, parameters, seed]).find(
+    ({ length }) => length > 1,
+  );
+  if (twice) {
+    const { scheme, parameters, seed } = twice[0];
+    const run = JSON.stringify({ scheme, ...parameters, seed });
+    throw document.error(
+      [],
+      `two runs are both ${run}; drop a repeated value, or give each entry its own name or label`,
+    );
+  }
+  const ordered = groupBy(unnumbered, ({ parameters }) => parameters).flatMap((point) =>
+    groupBy(point, ({ scheme }) => scheme).flat(),
+  );
+
+  const { name, description } = document.validate(experimentSchema.pick({ name: true, description: true }).loose());
+  return {
+    name: name ?? basename(document.file, extname(document.file)),
+    description,
+    source: [text.trimEnd(), ...overrides.map((override) => `# --set ${override}`)].join("\n"),
+    parameters: names.map(([, short]) => short),
+    runs: ordered.map((run, index) => ({ number: index + 1, ...run })),
+    notes: [...loader.notes],
+  };
+}
+
+/** Turns variants into runs. Runs share the topologies and the traces that they have in common. */
+class RunLoader {
+  readonly notes = new Set<string>();
+  private readonly topologies = new Map<string, Topology>();
+  private readonly surveys = new Map<string, TraceSurvey>();
+  private readonly sections = EXTENSIONS.flatMap(({ section }) => section ?? []);
+  private readonly schema = experimentSchema.extend(
+    Object.fromEntries(this.sections.map(({ key, schema }) => [key, schema.optional()])),
+  );
+
+  constructor(private readonly source: InputDocument) {}
+
+  async load(variant: Variant): Promise<Omit<Run, "number">> {
+    const document = new VariantDocument(this.source, variant);
+    const given = document.validate(this.schema) as z.output<typeof experimentSchema> & Record<string, unknown>;
+    const misplaced = SET_BY_EXPERIMENT.find((key) => given.node && key in given.node);
+    if (misplaced) throw document.error(["node", misplaced], "is set by the experiment's topology and cache");
+
+    const topologyKey = JSON.stringify(
+      variant.choices.filter(({ path }) => path[0] === "topology").map(({ index }) => index),
+    );
+    const topology = this.topologies.get(topologyKey) ?? this.readTopology(document, given.topology);
+    this.topologies.set(topologyKey, topology);
+    const workload = await workloadFrom(document, given.workload, topology, (trace) => this.survey(trace));
+    const { cache, label } = cacheFrom(document, given.cache ?? {}, topology, workload);
+    const extensions = Object.fromEntries(this.sections.map(({ key }) => [key, given[key]]));
+    const setting = { topology, workload, node: { ...given.node, cache }, extensions, file: document.file };
+    const { placement, replacement } = (await checkNodes(document, setting)).cache;
+    const parameters = parametersOf(variant.choices, topology.name);
+    return {
+      ...setting,
+      scheme: label ?? schemeLabel({ placement: cache.placement, replacement: cache.replacement }, parameters),
+      placement: placement.definition.name,
+      replacement: replacement.definition.name,
+      parameters,
+      seed: given.seed,
+      failures: failuresFrom(document, given.failures ?? [], topology),
+      rerouteMs: given.rerouteMs,
+    };
+  }
+
+  private readTopology(document: InputDocument, value: unknown): Topology {
+    const topology = topologyFrom(document, value, ["topology"]);
+    const crowded = degreesOf(topology).findIndex((degree) => degree > MAX_NEIGHBORS);
+    if (crowded >= 0) {
+      const id = JSON.stringify(topology.routers[crowded].id);
+      throw document.error(
+        ["topology"],
+        `router ${id} has more than ${MAX_NEIGHBORS} links, the most that a router may have`,
+      );
+    }
+    for (const note of topology.notes) this.notes.add(`${topology.name}: ${note}`);
+    return topology;
+  }
+
+  private async survey(trace: Trace): Promise<TraceSurvey> {
+    const key = JSON.stringify(trace);
+    const survey = this.surveys.get(key) ?? (await surveyTrace(trace));
+    this.surveys.set(key, survey);
+    for (const note of survey.notes) this.notes.add(`${basename(trace.file)}: ${note}`);
+    return survey;
+  }
+}

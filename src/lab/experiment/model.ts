@@ -1,0 +1,52 @@
+import type { Topology } from "../topology/model.js";
+import type { Workload } from "../workload/model.js";
+
+/** Values of the swept keys. */
+export type Parameters = Record<string, string | number | boolean>;
+
+export type Settings = Record<string, unknown>;
+
+/** An experiment file, checked, with its sweeps spread out into runs. */
+export interface Experiment {
+  name: string;
+  description?: string;
+  /** As the user wrote it. */
+  source: string;
+  /** The swept keys, but for the scheme and the seed. */
+  parameters: string[];
+  runs: Run[];
+  /** What was merged, left out or assumed in its topologies and traces. */
+  notes: string[];
+}
+
+/** One scheme on one network, under one workload and seed. Plain data, which says nothing of how it is run. */
+export interface Run {
+  /** From 1. */
+  number: number;
+  /** What tables and charts call the placement and the replacement together. */
+  scheme: string;
+  placement: string;
+  replacement: string;
+  parameters: Parameters;
+  seed: number;
+  topology: Topology;
+  workload: Workload;
+  failures: Failure[];
+  /** How long routes take to follow a failure or a repair. */
+  rerouteMs: number;
+  /** Node configuration for all routers, `cache` included. `nodeConfigOf` gives one router's. */
+  node: Settings;
+  /** The sections of the file that belong to extensions, by key. */
+  extensions: Settings;
+  /** The experiment's file, from whose folder relative paths start. */
+  file: string;
+}
+
+/** Of a link or of a router, by index. Times count from the start of the warm-up. */
+export interface Failure {
+  link?: number;
+  router?: number;
+  fromMs: number;
+  /** Undefined if it is never repaired. */
+  untilMs?: number;
+}

@@ -1,0 +1,72 @@
+import type { Clock } from "../../base/clock.js";
+import type { Random } from "../../base/random.js";
+import { MemoryFace } from "../../faces/memory-face.js";
+import { CONTROL_PREFIX } from "../../forwarder/pipelines.js";
+import { HELLO_TOPIC } from "../../neighbors/hello.js";
+import type { LinkHeaders, Packet } from "../../wire/lp.js";
+import { keyOf } from "../../wire/name.js";
+import type { TopologyLink } from "../topology/model.js";
+
+const HELLO_PREFIX = CONTROL_PREFIX + keyOf(`/${HELLO_TOPIC}`);
+
+/** What one router has sent over one link. */
+export class Traffic {
+  /** With link headers, and without hellos. */
+  bytes = 0;
+  /** Of those: schemes' messages to the neighbour, and hop fields. */
+  controlBytes = 0;
+  hopFieldBytes = 0;
+  lastHelloBytes = 0;
+}
+
+/** A link between two routers. It outlives its faces, which a router makes anew when it restarts. */
+export class Link {
+  /** From `a`, and from `b`. */
+  readonly traffic = [new Traffic(), new Traffic()];
+  readonly ends: MemoryFace[] = [];
+  /** The failures that it is in now. Its routers are not told: they find out by the silence. */
+  failures = 0;
+  isLossless = false;
+
+  constructor(
+    readonly spec: TopologyLink,
+    private readonly clock: Clock,
+    private readonly random: Random,
+  ) {}
+
+  /** A new face for the router at one end: 0 for `a`, 1 for `b`. */
+  open(side: number): MemoryFace {
+    const uri = `sim://${side === 0 ? this.spec.b : this.spec.a}`;
+    const end = (this.ends[side] = new LinkEnd(this.clock, uri, this.traffic[side]));
+    const far = this.ends.at(1 - side);
+    end.delayMs = this.spec.delayMs;
+    end.loses = () => this.failures > 0 || (this.spec.loss > 0 && !this.isLossless && this.random() < this.spec.loss);
+    if (far) [end.peer, far.peer] = [far, end];
+    return end;
+  }
+}
+
+class LinkEnd extends MemoryFace {
+  constructor(
+    clock: Clock,
+    uri: string,
+    private readonly traffic: Traffic,
+  ) {
+    super(clock, { label: uri, remoteUri: uri, persistency: "permanent" });
+  }
+
+  override transmit(packet: Packet, headers: LinkHeaders): boolean {
+    const { traffic, counters } = this;
+    const before = counters.out.bytes;
+    if (!super.transmit(packet, headers)) return false;
+    const size = counters.out.bytes - before;
+    if (packet.scope === "localhop" && packet.key.startsWith(HELLO_PREFIX)) {
+      traffic.lastHelloBytes = size;
+      return true;
+    }
+    traffic.bytes += size;
+    if (packet.scope === "localhop") traffic.controlBytes += size;
+    else if (headers.fields) traffic.hopFieldBytes += headers.fields.encodedSize;
+    return true;
+  }
+}

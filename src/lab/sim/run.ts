@@ -1,0 +1,88 @@
+import { setImmediate } from "node:timers/promises";
+
+import type { DataView } from "../../wire/data.js";
+import type { Run } from "../experiment/model.js";
+import { type Extension, type ExtensionRun, EXTENSIONS } from "../extensions.js";
+import { offlineGreedy } from "../results/greedy.js";
+import type { Observation } from "../results/observation.js";
+import { resultOf, type RunResult } from "../results/result.js";
+import { leastCostRoutes } from "../topology/graph.js";
+import { Consumers, MAX_OPEN_REQUESTS } from "../workload/consumers.js";
+import { Contents } from "../workload/contents.js";
+import { producerOf } from "../workload/producer.js";
+import { requestsOf } from "../workload/requests.js";
+import { scheduleFailures } from "./failures.js";
+import { HelloPace } from "./hello-pace.js";
+import { Meter } from "./meter.js";
+import { Network } from "./network.js";
+
+export interface RunOptions {
+  /** Told how many requests have been sent so far, the warm-up included. */
+  onProgress?(requests: number): void;
+  /** Told each Data that answers a request. */
+  onData?(data: DataView, contents: Contents): void;
+  signal?: AbortSignal;
+  extensions?: readonly Extension[];
+}
+
+/** Simulates one run, in this thread. */
+export async function simulateRun(run: Run, options: RunOptions = {}): Promise<RunResult> {
+  const { topology, workload } = run;
+  const network = await Network.build(run);
+  const { clock } = network;
+  const routes = leastCostRoutes(topology);
+  const contents = new Contents(workload, topology.producers.length);
+  const onData = options.onData && ((data: DataView): void => options.onData!(data, contents));
+  const consumers = new Consumers({ clock, topology, workload, contents, routes, followsPackets: true, onData });
+  let sent = 0;
+  let producerInterests = 0;
+
+  network.onFate = (nonce, fate) => consumers.observe(nonce, fate);
+  for (const [n, consumer] of topology.consumers.entries()) consumers.connect(n, network.attach(consumer));
+  for (const [n, producer] of topology.producers.entries()) {
+    const face = network.attach({ ...producer, prefixes: contents.prefixes.map((byProducer) => byProducer[n]) });
+    face.receiver = producerOf(contents, ({ nonce }) => {
+      // A scheme may send Interests of its own, which load the producer too.
+      if (consumers.observe(nonce, "producer") ?? sent > workload.warmup) producerInterests++;
+    });
+  }
+  const extensions: ExtensionRun[] = [];
+  for (const extension of options.extensions ?? EXTENSIONS)
+    extensions.push((await extension.prepare?.(network, run)) ?? {});
+
+  const meter = new Meter(network);
+  const pace = new HelloPace(network);
+  pace.settle();
+  scheduleFailures(network, pace);
+  const origin = clock.now();
+  for await (const batch of requestsOf(workload, topology, run.seed)) {
+    for (const request of batch) {
+      clock.advance(Math.max(0, origin + request.timeMs - clock.now()));
+      if (sent === workload.warmup) {
+        meter.start();
+        for (const extension of extensions) extension.onMeasure?.();
+      }
+      consumers.request(request, ++sent > workload.warmup);
+    }
+    options.onProgress?.(sent);
+    await setImmediate();
+    options.signal?.throwIfAborted();
+  }
+  while (consumers.open > 0 && clock.step());
+
+  const { warnings, ...counted } = meter.finish();
+  if (consumers.refused > 0)
+    warnings.push(`${consumers.refused} requests failed, since ${MAX_OPEN_REQUESTS} were open.`);
+  const missed = run.failures.filter(({ fromMs }) => origin + fromMs > clock.now()).length;
+  if (missed > 0) warnings.push(`Failures that were due after the run had ended: ${missed}.`);
+  const capacities = network.routers.map(({ store }) => store.capacity);
+  // The reference counts packets, so it says nothing of a store that its byte limit fills first.
+  const largest = Math.max(...workload.catalogs.map(({ size }) => size.max));
+  const countsPackets = network.routers.every(({ store }) => store.maxBytes >= store.capacity * largest);
+  const greedy = countsPackets ? offlineGreedy(topology, workload, routes, capacities) : undefined;
+
+  const observation: Observation = { ...counted, classes: consumers.counts, producerInterests, greedy, warnings };
+  for (const extension of extensions) observation.extra = { ...observation.extra, ...extension.results?.(observation) };
+  network.close();
+  return resultOf(run, observation);
+}

@@ -1,0 +1,103 @@
+import { on } from "node:events";
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+
+import { UserError } from "../../base/errors.js";
+import { loadExperiment } from "../experiment/load.js";
+import type { Run } from "../experiment/model.js";
+import type { RunResult } from "../results/result.js";
+import { sum } from "../results/statistics.js";
+import type { WorkerMessage } from "./worker.js";
+
+/** Most packets die young, so room for them saves much collecting. */
+const YOUNG_GENERATION_MB = 96;
+
+export interface SimulateOptions {
+  /** Worker threads; by default one for each core. With 0, runs take turns in the calling thread. */
+  jobs?: number;
+  /** Stops the runs under way; the promise rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** Told each run's result as it ends, in any order. */
+  onResult?(result: RunResult): void;
+  /** Told the fraction of all requests that has been sent. */
+  onProgress?(fraction: number): void;
+}
+
+/**
+ * Simulates an experiment, given as a file's path or as a value of the same shape, and writes no file. The results are
+ * in the order of the sweep, and the same for any number of jobs. Bad input rejects with an InputError.
+ */
+export async function simulate(experiment: string | object, options: SimulateOptions = {}): Promise<RunResult[]> {
+  return simulateRuns((await loadExperiment(experiment)).runs, options);
+}
+
+export async function simulateRuns(runs: readonly Run[], options: SimulateOptions): Promise<RunResult[]> {
+  const { jobs = availableParallelism() } = options;
+  if (!Number.isInteger(jobs) || jobs < 0) throw new RangeError("jobs must be a whole number, 0 or more");
+  const total = sum(runs.map(({ workload }) => workload.warmup + workload.requests));
+  const results: RunResult[] = [];
+  const queue = runs.entries();
+  const failure = new AbortController();
+  const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
+  let sentInAll = 0;
+
+  const work = async (): Promise<void> => {
+    const worker = jobs === 0 ? undefined : startWorker();
+    try {
+      for (const [index, run] of queue) {
+        let sentBefore = 0;
+        const onProgress = (sent: number): void => {
+          sentInAll += sent - sentBefore;
+          sentBefore = sent;
+          options.onProgress?.(sentInAll / total);
+        };
+        results[index] = worker
+          ? await runIn(worker, run, onProgress, signal)
+          : await (await import("./run.js")).simulateRun(run, { onProgress, signal });
+        options.onResult?.(results[index]);
+      }
+    } catch (error) {
+      failure.abort(error);
+    } finally {
+      await worker?.terminate();
+    }
+  };
+  await Promise.all(Array.from({ length: Math.max(1, Math.min(jobs, runs.length)) }, work));
+  signal.throwIfAborted();
+  return results;
+}
+
+function startWorker(): Worker {
+  const worker = new Worker(new URL("worker.js", import.meta.url), {
+    // The caller's own flags, such as --input-type, would stop a worker from starting.
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+    stdout: true,
+  });
+  // What a user's scheme prints must not end up in the JSON.
+  worker.stdout.on("data", (text: Buffer) => process.stderr.write(text));
+  return worker;
+}
+
+async function runIn(
+  worker: Worker,
+  run: Run,
+  onProgress: (sent: number) => void,
+  signal: AbortSignal,
+): Promise<RunResult> {
+  const failed = (cause: string): UserError => new UserError(`run ${run.number} (${run.scheme}): ${cause}`);
+  worker.postMessage(run);
+  try {
+    for await (const [message] of on(worker, "message", { signal, close: ["exit"] }) as AsyncIterable<
+      [WorkerMessage]
+    >) {
+      if ("result" in message) return message.result;
+      if ("userError" in message) throw failed(message.userError);
+      onProgress(message.sent);
+    }
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
+    throw failed("out of memory; allow more with NODE_OPTIONS=--max-old-space-size=MEGABYTES");
+  }
+  throw failed("its thread exited");
+}

@@ -1,0 +1,196 @@
+import type { Clock, Timer } from "../../base/clock.js";
+import type { Face } from "../../forwarder/face.js";
+import { DataView } from "../../wire/data.js";
+import { RequestLevel, ResponseHops } from "../../wire/fields.js";
+import { HopFields } from "../../wire/hop-fields.js";
+import { LinkHeaders } from "../../wire/lp.js";
+import type { NameKey } from "../../wire/name.js";
+import { Origins, RequestCounts } from "../results/observation.js";
+import type { RouteTable } from "../topology/graph.js";
+import type { Topology } from "../topology/model.js";
+import type { Content, Contents } from "./contents.js";
+import type { Request, Workload } from "./model.js";
+
+/** Requests under way. One more fails at once. */
+export const MAX_OPEN_REQUESTS = 1_000_000;
+
+/** Where an Interest's journey ended. */
+export type Fate = "hit" | "aggregated" | "producer";
+
+/** One request. */
+class Download {
+  nextSegment = 0;
+  received = 0;
+  hasFailed = false;
+  hits = 0;
+  aggregated = 0;
+  hops = 0;
+
+  constructor(
+    readonly request: Request,
+    readonly content: Content,
+    readonly startedAt: number,
+    /** Undefined in the warm-up. */
+    readonly counts: RequestCounts | undefined,
+  ) {}
+}
+
+/** One consumer's wait for one Data. As in a client library, requests for the same name share an Interest. */
+interface Fetch {
+  consumer: number;
+  key: NameKey;
+  nonce: number;
+  fate: Fate | undefined;
+  timer: Timer | undefined;
+  /** The first is the one that the Interest was sent for. */
+  waiters: Array<{ download: Download; retriesLeft: number }>;
+}
+
+export interface ConsumerOptions {
+  clock: Clock;
+  topology: Topology;
+  workload: Workload;
+  contents: Contents;
+  routes: RouteTable;
+  /** Whether `observe` will be told the fate of each Interest. */
+  followsPackets: boolean;
+  /** Told each Data that answers a request. */
+  onData?(data: DataView): void;
+}
+
+/** A workload's consumers, on faces of any kind. They fetch, retry, and count what they see. */
+export class Consumers {
+  /** By class. */
+  readonly counts: RequestCounts[];
+  /** Requests neither answered nor given up. */
+  open = 0;
+  /** Requests that failed because too many were open. */
+  refused = 0;
+  private readonly faces: Face[] = [];
+  private readonly pending: Array<Map<NameKey, Fetch>>;
+  private readonly byNonce = new Map<number, Fetch>();
+  private lastNonce = 0;
+
+  constructor(private readonly options: ConsumerOptions) {
+    this.pending = options.topology.consumers.map(() => new Map<NameKey, Fetch>());
+    this.counts = options.workload.classes.map(() => new RequestCounts());
+    if (options.followsPackets) for (const counts of this.counts) counts.origins = new Origins();
+  }
+
+  /** Makes `face` the link of one of the topology's consumers. */
+  connect(consumer: number, face: Face): void {
+    this.faces[consumer] = face;
+    // A Nack is waited out: asking again at once would only meet the same refusal.
+    face.receiver = {
+      receive: (_, packet, headers) => packet instanceof DataView && this.onData(consumer, packet, headers),
+    };
+  }
+
+  request(request: Request, isMeasured: boolean): void {
+    const { clock, contents, workload } = this.options;
+    const counts = isMeasured ? this.counts[request.requestClass] : undefined;
+    const download = new Download(request, contents.locate(request), clock.now(), counts);
+    if (counts) counts.requests++;
+    if (this.open++ >= MAX_OPEN_REQUESTS) {
+      this.refused++;
+      return this.fail(download);
+    }
+    for (let n = Math.min(workload.window, download.content.segments); n > 0; n--) this.fetchNext(download);
+  }
+
+  /** Notes what became of an Interest. Returns whether it is a measured one, or undefined if it is no consumer's. */
+  observe(nonce: number | undefined, fate: Fate): boolean | undefined {
+    const fetch = this.byNonce.get(nonce ?? 0);
+    if (!fetch) return undefined;
+    fetch.fate = fate;
+    const origins = fetch.waiters[0].download.counts?.origins;
+    if (origins && fate === "producer") origins.producerInterests++;
+    return origins !== undefined;
+  }
+
+  private fetchNext(download: Download): void {
+    const { consumer } = download.request;
+    const key = this.options.contents.segmentKey(download.content, download.nextSegment++);
+    const waiter = { download, retriesLeft: this.options.workload.retries };
+    const shared = this.pending[consumer].get(key);
+    if (download.counts) download.counts.interests++;
+    if (shared) {
+      // It has missed the start of the present try, which therefore does not count against it.
+      waiter.retriesLeft++;
+      shared.waiters.push(waiter);
+      if (download.counts) download.counts.joined++;
+      return;
+    }
+    const fetch: Fetch = { consumer, key, nonce: 0, fate: undefined, timer: undefined, waiters: [waiter] };
+    this.pending[consumer].set(key, fetch);
+    this.send(fetch);
+  }
+
+  private send(fetch: Fetch): void {
+    const { clock, contents, topology, workload } = this.options;
+    fetch.nonce = this.lastNonce = (this.lastNonce % 0x3fffffff) + 1;
+    fetch.fate = undefined;
+    fetch.timer = clock.after(workload.timeoutMs, () => this.onTimeout(fetch));
+    this.byNonce.set(fetch.nonce, fetch);
+
+    const headers = new LinkHeaders();
+    const level =
+      workload.classes[fetch.waiters[0].download.request.requestClass].level ??
+      topology.consumers[fetch.consumer].level;
+    if (level !== undefined) headers.fields = new HopFields().set(RequestLevel, level);
+    this.faces[fetch.consumer].send(contents.interest(fetch.key, fetch.nonce), headers);
+  }
+
+  private onTimeout(fetch: Fetch): void {
+    this.byNonce.delete(fetch.nonce);
+    for (const waiter of fetch.waiters) if (waiter.retriesLeft-- === 0) this.fail(waiter.download);
+    fetch.waiters = fetch.waiters.filter(({ download }) => !download.hasFailed);
+    if (fetch.waiters.length === 0) return void this.pending[fetch.consumer].delete(fetch.key);
+    const { counts } = fetch.waiters[0].download;
+    if (counts) counts.retransmissions++;
+    this.send(fetch);
+  }
+
+  private fail(download: Download): void {
+    if (download.hasFailed) return;
+    download.hasFailed = true;
+    this.open--;
+    if (download.counts) download.counts.failed++;
+  }
+
+  private onData(consumer: number, data: DataView, headers: LinkHeaders): void {
+    const fetch = this.pending[consumer].get(data.key);
+    if (!fetch) return;
+    this.pending[consumer].delete(data.key);
+    this.byNonce.delete(fetch.nonce);
+    fetch.timer!.cancel();
+    this.options.onData?.(data);
+    const hops = (headers.fields?.get(ResponseHops) ?? 0) + 1;
+    for (const waiter of fetch.waiters) {
+      const fate = waiter === fetch.waiters[0] ? fetch.fate : "aggregated";
+      if (!waiter.download.hasFailed) this.onSegment(waiter.download, data.size, fate, hops);
+    }
+  }
+
+  private onSegment(download: Download, bytes: number, fate: Fate | undefined, hops: number): void {
+    const { clock, routes, topology } = this.options;
+    const { counts, content, request } = download;
+    download.hops += hops;
+    if (fate === "hit") download.hits++;
+    if (fate === "aggregated") download.aggregated++;
+    if (counts) {
+      counts.bytes += bytes;
+      counts.noCacheByteHops += bytes * routes[content.producer][topology.consumers[request.consumer].router]!.hops;
+      if (counts.origins && fate === "hit") counts.origins.hitBytes += bytes;
+    }
+    if (download.nextSegment < content.segments) this.fetchNext(download);
+    if (++download.received < content.segments) return;
+
+    this.open--;
+    counts?.latencies.add(clock.now() - download.startedAt);
+    if (!counts?.origins) return;
+    counts.origins.hits += download.hits / content.segments;
+    counts.origins.aggregated += download.aggregated / content.segments;
+    counts.origins.hops += download.hops / content.segments;
+  }
+}

@@ -1,0 +1,77 @@
+import type { NameKey } from "../../wire/name.js";
+
+/** What is asked for, by whom and when, with every default applied. Plain data. */
+export interface Workload {
+  catalogs: Catalog[];
+  classes: RequestClass[];
+  /** Requests a second, from all consumers together. For a trace with times, its mean. */
+  rate: number;
+  /** Requests that come first and are not measured. */
+  warmup: number;
+  requests: number;
+  /** The lifetime of an Interest, after which it is sent again, `retries` times at most. */
+  timeoutMs: number;
+  retries: number;
+  /** Segments of one request in flight. */
+  window: number;
+  trace?: Trace;
+}
+
+/** The contents under one prefix. */
+export interface Catalog {
+  prefix: NameKey;
+  contents: number;
+  /** Payload bytes of one Data. Each content has its own size within the range. */
+  size: { min: number; max: number };
+  segments: number;
+  /** The mean time for which a content stays popular; for ever if undefined. */
+  lifetimeMs?: number;
+}
+
+export interface RequestClass {
+  name: string;
+  /** An index into `catalogs`. Classes with the same prefix ask for the same contents. */
+  catalog: number;
+  /** Its fraction of all requests. */
+  share: number;
+  alpha: number;
+  level?: number;
+  /** Indices into the topology's `consumers`. */
+  consumers: number[];
+}
+
+/** A column's name, or its position from 1. */
+export type Column = string | number;
+
+export interface Trace {
+  file: string;
+  id?: Column;
+  /** False: ignore the file's times, and send at the workload's rate. */
+  time?: Column | false;
+  size?: Column;
+  consumer?: Column;
+  timeUnit: "s" | "ms" | "us" | "ns";
+  header: boolean;
+}
+
+export interface Request {
+  /** Since the workload began. Never less than the request before. */
+  timeMs: number;
+  /** An index into the topology's `consumers`. */
+  consumer: number;
+  /** An index into `classes`. */
+  requestClass: number;
+  /** A number from 1, or a trace's id. */
+  content: number | string;
+  /** The size of the whole content, where a trace gives it. */
+  bytes?: number;
+}
+
+export const MAX_CONTENTS = 50_000_000;
+/** Leaves room in an 8800-byte packet for the name, the signature and the hop fields. */
+export const MAX_PAYLOAD_BYTES = 8192;
+export const MAX_SEGMENTS = 1_000_000;
+export const MAX_ID_BYTES = 300;
+export const MAX_PREFIX_BYTES = 90;
+/** Virtual time keeps a resolution under a microsecond up to here. */
+export const MAX_DURATION_MS = 10 * 365 * 86_400_000;
