@@ -28,12 +28,16 @@ export function explain(schema: z.ZodType, issues: readonly z.core.$ZodIssue[], 
       };
     case "invalid_union": {
       // Of the forms that a value may take, the one that was meant is one whose outer type is right.
-      const meant = issue.errors.filter(([first]) => first.code !== "invalid_type" || first.path.length > 0);
+      const meant = issue.errors.filter(([first]) => first.path.length > 0 || !isOfAnotherType(first, issue.input));
       const [nearest] = (meant.length > 0 ? meant : issue.errors).toSorted((a, b) => a.length - b.length);
       if (nearest) return explain(schema, nearest, path);
     }
   }
   return { path, cause: issue.message.replace(/^[A-Z]/, (letter) => letter.toLowerCase()) };
+}
+
+function isOfAnotherType(issue: z.core.$ZodIssue, input: unknown): boolean {
+  return issue.code === "invalid_type" || (issue.code === "invalid_value" && typeof issue.values[0] !== typeof input);
 }
 
 function show(value: unknown): string {

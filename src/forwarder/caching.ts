@@ -6,7 +6,7 @@ import type { DataView } from "../wire/data.js";
 import { Distance, Hops, MAX_LEVEL, RequestLevel, ResponseHops } from "../wire/fields.js";
 import { HopFields } from "../wire/hop-fields.js";
 import type { LinkHeaders } from "../wire/lp.js";
-import { type NameKey, uriOf } from "../wire/name.js";
+import { keyOf, type NameKey, uriOf } from "../wire/name.js";
 import type { Face } from "./face.js";
 import type { InRecord } from "./pit.js";
 import type { Arrival, Detour, Interceptor, Placement, Request } from "./placement.js";
@@ -14,6 +14,7 @@ import type { RequestListener } from "./scheme.js";
 
 /** /localhost and /localhop Data is cached apart, where it skews no scheme and no figure. */
 const SCOPED_CAPACITY = 256;
+const BETWEEN_ROUTERS = keyOf("/localhop/cairn");
 
 /** A placement at work, with what it and its replacement have asked to be told. */
 export interface ActiveScheme {
@@ -174,6 +175,11 @@ export class Caching {
       this.env.log.debug({ data: uriOf(data.key), placement: this.scheme.name, hops, outcome }, "caching decision");
     }
     return arrival;
+  }
+
+  onScopedData(data: DataView, now: number): void {
+    const isCairns = data.scope === "control" || data.key.startsWith(BETWEEN_ROUTERS);
+    if (!isCairns && this.store.admit && this.store.capacity > 0) this.scopedStore.insert(data, now);
   }
 
   /** The hop fields that go to one downstream. */

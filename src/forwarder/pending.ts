@@ -89,7 +89,7 @@ export class PendingInterest implements Pending {
   private mayTake(face: Face): boolean {
     if (face === this.face || !face.up) return false;
     const { scope } = this.interest;
-    return scope === "global" || face.local || (scope === "localhop" && this.face.local);
+    return face.local || (scope === "localhop" ? this.face.local : scope !== "localhost");
   }
 
   private isCoveredBy(sent: OutRecord): boolean {

@@ -149,8 +149,7 @@ export class Pipelines implements Receiver, Outlet {
     const { caching } = this;
     const isGlobal = data.scope === "global";
     const arrival = isGlobal ? caching.onData(data, face, headers, downstreams, roundTripMs, bypass, now) : undefined;
-    if (!isGlobal && !bypass && caching.store.admit && caching.store.capacity > 0)
-      caching.scopedStore.insert(data, now);
+    if (!isGlobal && !bypass) caching.onScopedData(data, now);
 
     // Each downstream gets its own token and hop fields.
     for (const record of downstreams) {

@@ -24,7 +24,7 @@ export interface Config extends Omit<Checked, "name" | "cache" | "strategies"> {
 }
 
 /** Reads a file, if there is one, and applies each `key=value` to it. Throws InputError. */
-export function loadConfig(file?: string, overrides: readonly string[] = []): Promise<Config> {
+export async function loadConfig(file?: string, overrides: readonly string[] = []): Promise<Config> {
   const document = file === undefined ? new InputDocument({}, "defaults") : InputDocument.read(file);
   return resolveConfig(withOverrides(document, overrides));
 }

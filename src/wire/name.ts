@@ -36,14 +36,16 @@ export function hashOf(key: NameKey, seed = 0): number {
   return hash ^ (hash >>> 16);
 }
 
-/** How far a name may travel. */
-export type Scope = "global" | "localhop" | "localhost";
+/** How far a name may travel. Cairn's own `control` traffic goes as far as `global`, but no cache sees or counts it. */
+export type Scope = "global" | "control" | "localhop" | "localhost";
 
 const LOCALHOST = keyOf("/localhost");
 const LOCALHOP = keyOf("/localhop");
+const CONTROL = keyOf("/cairn/control");
 
 export function scopeOf(key: NameKey): Scope {
-  if (key.charCodeAt(2) !== 0x6c) return "global"; // "l"
+  const initial = key.charAt(2);
+  if (initial !== "l") return initial === "c" && key.startsWith(CONTROL) ? "control" : "global";
   return key.startsWith(LOCALHOST) ? "localhost" : key.startsWith(LOCALHOP) ? "localhop" : "global";
 }
 

@@ -1,4 +1,4 @@
-import { Data, Interest } from "@ndn/packet";
+import { Data, Interest, Name } from "@ndn/packet";
 
 import { InterestView } from "../../src/wire/interest.js";
 import { signData } from "../../src/wire/signing.js";
@@ -12,5 +12,5 @@ export function interest(name, ...args) {
 
 /** The content repeats the name, so that a test can tell wrong bytes. */
 export function data(name, { freshness = 0, size = 100 } = {}) {
-  return signData(new Data(name, Data.FreshnessPeriod(freshness), Buffer.alloc(size, String(name))));
+  return signData(new Data(name, Data.FreshnessPeriod(freshness), Buffer.alloc(size, String(Name.from(name)))));
 }
