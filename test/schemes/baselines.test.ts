@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+
+import { Network } from "../support/network.js";
+
+/** The holders of one item after each of `times` requests. r2 has no store. */
+async function history(placement, times, adjust = (_net) => {}) {
+  const net = await Network.chain(5, (index) => ({ placement, capacity: index === 2 ? 0 : 10 }));
+  adjust(net);
+  const [consumer] = [net.app("r0"), net.producer("r4")];
+  return Array.from({ length: times }, () => (net.fetch(consumer, "/a"), net.holders("/a").join(" ")));
+}
+
+test.each([
+  ["none", ["", ""]],
+  ["lce", ["r0 r1 r3 r4"]],
+  ["lcd", ["r4", "r3 r4", "r1 r3 r4", "r0 r1 r3 r4"]],
+  ["edge", ["r0", "r0"]],
+  ["dbf", ["", "r0 r1 r3 r4"]],
+  // Ego betweenness is 1 inside a chain and 0 at its ends; of equals, the one nearest the consumer.
+  ["cl4m", ["r1", "r0 r1"]],
+])("%s leaves copies at %j", async (placement, expected) => {
+  expect(await history(placement, expected.length)).toEqual(expected);
+});
+
+test("cl4m prefers configured betweenness", async () => {
+  const configure = (net) =>
+    Object.values<any>(net.routers).forEach((router, at) =>
+      router.reconfigure({ ...router.config, betweenness: [2, 1, 9, 5, 3][at] }),
+    );
+  expect(await history("cl4m", 2, configure)).toEqual(["r3", "r0 r3"]);
+});
+
+test("dbf forgets a name after a window", async () => {
+  const net = await Network.chain(1, { placement: { name: "dbf", windowRequests: 20 } });
+  const [consumer] = [net.app("r0"), net.producer("r0")];
+  for (const name of ["/a", ...new Array(20).fill("/other"), "/a"]) net.fetch(consumer, name);
+  expect([net.holders("/a"), net.holders("/other")]).toEqual([[], ["r0"]]);
+});
+
+// Three equal stores below a producer: x = 1, 2, 3 of c = 3, and N = 3, 3, 2 stores' worth.
+test.each([
+  ["prob", [0.7, 0.7, 0.7]],
+  ["probcache", [0.3 * (1 / 3), 0.3 * (2 / 3), 0.2]],
+  ["probcache+", [0.3 * (1 / 3) ** 3, 0.3 * (2 / 3) ** 3, 0.2]],
+])("%s stores with the probabilities of its formula", async (placement, expected) => {
+  const net = await Network.chain(3, { placement, capacity: 5000 }, { neighborProtocol: { helloMs: 100_000 } });
+  const [consumer] = [net.app("r0"), net.producer("r2", "/", { size: 1 })];
+  for (let item = 0; item < 2000; item++) net.fetch(consumer, `/${item}`);
+  ["r2", "r1", "r0"].forEach((at, index) =>
+    expect(Math.abs(net.routers[at].store.size / 2000 - expected[index])).toBeLessThan(0.025),
+  );
+});

@@ -1,0 +1,93 @@
+import { Interest } from "@ndn/packet";
+import { describe, expect, test } from "vitest";
+
+import { Hops, MaxBetweenness } from "../../src/wire/fields.js";
+import { Network } from "../support/network.js";
+import { interest } from "../support/packets.js";
+
+const outcomes = (router) => Object.fromEntries(router.pipelines.caching.decisions.get("eecp").entries());
+
+describe("eecp", () => {
+  test("stores no one-timer, however many hops it came", async () => {
+    const net = await Network.chain(6, { placement: "eecp" });
+    const [consumer] = [net.app("r0"), net.producer("r5")];
+    for (let item = 0; item < 50; item++) net.fetch(consumer, `/${item}`);
+    for (const router of Object.values(net.routers)) expect(outcomes(router)).toEqual({ "too-rare": 50 });
+  });
+
+  // f = (P - 1) * e^-4 * ln 2 = 0.0127 (P - 1) must exceed 1e-9 / (2.15e-8 * hops) = 0.0465 / hops.
+  test.each([
+    [1, 5],
+    [2, 3],
+    [4, 2],
+  ])("%i hops from the producer, the energy condition first holds at request %i", async (hops, request) => {
+    const net = await Network.chain(hops, (index) => ({
+      placement: { name: "eecp", theta: 1 },
+      capacity: index === 0 ? 10 : 0,
+    }));
+    const [consumer] = [net.app("r0"), net.producer(`r${hops - 1}`)];
+    let asked = 0;
+    for (; net.holders("/a").length === 0 && asked < 10; asked++) net.fetch(consumer, "/a");
+    expect(asked).toBe(request);
+  });
+
+  test("old requests fade, so a slow trickle is never stored", async () => {
+    const net = await Network.chain(1, { placement: "eecp" });
+    const [consumer] = [net.app("r0"), net.producer("r0")];
+    for (let time = 0; time < 50; time++, net.run(30_000)) net.fetch(consumer, "/a");
+    expect(outcomes(net.routers.r0)).toEqual({ "too-rare": 50 });
+  });
+
+  test("the Interest collects the highest betweenness; a router that stores sends on zeros", async () => {
+    // With theta 0 a router stores with probability B / Bmax: 1 in the middle of a chain, 0 at its ends.
+    const net = await Network.chain(3, { placement: { name: "eecp", theta: 0, wc: 1e-10 } });
+    const [consumer] = [net.app("r0"), net.producer("r2")];
+    const taps = [net.tap("r0", "r1"), net.tap("r1", "r2"), net.tap("r2", "r1"), net.tap("r1", "r0")];
+    for (let time = 0; time < 2; time++) net.fetch(consumer, "/a");
+    const read = (time) =>
+      taps.map((tap) => [MaxBetweenness, Hops].map((field) => tap[time].headers.fields!.get(field)));
+    expect(read(0)).toEqual([
+      [0, undefined],
+      [1, undefined],
+      [1, 1],
+      [1, 2],
+    ]);
+    expect(read(1)).toEqual([
+      [0, undefined],
+      [1, undefined],
+      [1, 1],
+      [0, 0],
+    ]);
+    expect(taps[1][0].wire.toString("hex")).toContain("fd038808" + "3ff0000000000000");
+    expect(net.holders("/a")).toEqual(["r1"]);
+  });
+
+  test("stores with probability theta * P / Pmax where betweenness is 0", async () => {
+    const net = await Network.chain(1, { placement: { name: "eecp", lambda: 1e-6, wc: 1e-15 }, capacity: 1000 });
+    const [consumer] = [net.app("r0"), net.producer("r0")];
+    for (let time = 0; time < 8; time++) net.fetch(consumer, "/top");
+    expect(net.holders("/top")).toEqual(["r0"]);
+    for (let item = 0; item < 800; item++) for (let time = 0; time < 2; time++) net.fetch(consumer, `/${item}`);
+    expect(net.routers.r0.store.size / 800).toBeCloseTo((0.5 * 2) / 8, 1.3);
+  });
+
+  test("credits an Interest with CanBePrefix to the Data that answers it", async () => {
+    const net = await Network.chain(1, { placement: { name: "eecp", theta: 1 } });
+    const [consumer, producer] = [net.app("r0"), net.producer("r0")];
+    const answer = producer.answer!;
+    producer.answer = () => answer(interest("/a/v1"));
+    for (let time = 0; time < 5; time++) net.fetch(consumer, "/a", Interest.CanBePrefix);
+    expect(net.holders("/a/v1")).toEqual(["r0"]);
+  });
+});
+
+test("replacement `popularity` evicts the least popular, counting requests made before it was stored", async () => {
+  const net = await Network.chain(1, { placement: "lce", replacement: "popularity", capacity: 2 });
+  const [consumer] = [net.app("r0"), net.producer("r0")];
+  for (const name of "aaabbcd") net.fetch(consumer, `/${name}`);
+  expect([..."abcd"].filter((name) => net.holders(`/${name}`).length > 0)).toEqual(["a", "d"]);
+  // Three half-lives later, a's three requests weigh less than one new one.
+  net.run(165_000);
+  for (const name of "dde") net.fetch(consumer, `/${name}`);
+  expect(net.holders("/a")).toEqual([]);
+});
