@@ -29,7 +29,8 @@ async function setUp(cache: object) {
     await eventually(() => expect(consumer.stdout, consumer.stderr).toMatch(/\n$/), 100_000);
     return consumer.stdout.trim();
   };
-  const expectFileIntact = async () => expect(await fetch("file")).toBe(createHash("sha256").update(FILE).digest("hex"));
+  const expectFileIntact = async () =>
+    expect(await fetch("file")).toBe(createHash("sha256").update(FILE).digest("hex"));
   return { routers, fetch, expectFileIntact, entries: () => each(routers, "cairn_cs_entries") };
 }
 
@@ -47,7 +48,9 @@ test("eecp: no one-timer is stored, but a popular item is", async () => {
   const { routers, fetch, expectFileIntact, entries } = await setUp({ placement: "eecp" });
   for (let item = 0; item < 20; item++) await fetch(`/app/item/${item}`);
   expect(await entries()).toEqual([0, 0, 0, 0, 0, 0]);
-  expect(await each(routers, "cairn_placement_decisions_total", { outcome: "too-rare" })).toEqual(new Array(6).fill(20));
+  expect(await each(routers, "cairn_placement_decisions_total", { outcome: "too-rare" })).toEqual(
+    new Array(6).fill(20),
+  );
   for (let request = 0; request < 10; request++) await fetch("/app/item/popular");
   expect(sum(await entries())).toBeGreaterThan(0);
   expect(sum(await each(routers, "cairn_cs_hits_total"))).toBeGreaterThan(0);

@@ -10,7 +10,9 @@ import { rawPeer } from "../support/sockets.js";
 test("SIGTERM ends it with status 0 and takes its socket away, even with a client connected", async () => {
   const daemon = await RunningDaemon.start();
   await rawPeer(`unix://${daemon.socket}`);
-  const statuses = await Promise.all(["healthz", "readyz", "nothing"].map(async (path) => (await fetch(`http://${daemon.http}/${path}`)).status));
+  const statuses = await Promise.all(
+    ["healthz", "readyz", "nothing"].map(async (path) => (await fetch(`http://${daemon.http}/${path}`)).status),
+  );
   expect([statuses, await daemon.stop(), existsSync(daemon.socket)]).toEqual([[200, 200, 404], 0, false]);
 });
 
@@ -22,7 +24,10 @@ test("a port or socket in use is one line, and the first router goes on", async 
     [["listen=[]", `http=${first.http}`], `http://${first.http}: address already in use`],
     [[`listen=unix://${first.socket}`, "http=false"], `unix://${first.socket}: another forwarder is listening there`],
   ]) {
-    expect(await cairn(["run", "--set", ...settings])).toMatchObject({ status: 1, stderr: `cairn: cannot listen on ${line}\n` });
+    expect(await cairn(["run", "--set", ...settings])).toMatchObject({
+      status: 1,
+      stderr: `cairn: cannot listen on ${line}\n`,
+    });
   }
   await rawPeer(`unix://${first.socket}`);
 });
@@ -35,13 +40,19 @@ test.each(["check", "run --config"])("`cairn %s` exits with 2 on a wrong configu
 });
 
 test("the debug level shows each caching decision", async () => {
-  const upstream = await RunningDaemon.start({ log: { level: "debug" }, cache: { placement: "eecp" }, strategies: [{ prefix: "/", strategy: "multicast" }] });
+  const upstream = await RunningDaemon.start({
+    log: { level: "debug" },
+    cache: { placement: "eecp" },
+    strategies: [{ prefix: "/", strategy: "multicast" }],
+  });
   const [consumer, producer] = [await rawPeer(`unix://${upstream.socket}`), await rawPeer(`unix://${upstream.socket}`)];
   const asked = interest("/a");
   consumer.send(asked.bytes.subarray(asked.start, asked.end));
   await eventually(async () => expect(await upstream.metric("cairn_pit_entries")).toBe(1));
   producer.send(data("/a").wire);
-  await eventually(() => expect(upstream.logs("caching decision")).toMatchObject([{ data: "/a", placement: "eecp", outcome: "too-rare" }]));
+  await eventually(() =>
+    expect(upstream.logs("caching decision")).toMatchObject([{ data: "/a", placement: "eecp", outcome: "too-rare" }]),
+  );
 });
 
 test("a program runs a router through the library, and ends by itself once it closes it", async () => {

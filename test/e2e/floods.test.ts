@@ -29,7 +29,10 @@ async function withstand(abuse: (daemon: RunningDaemon) => Promise<void>) {
   upstream.app("/real", 8000);
   const routes = [{ prefix: "/real", via: upstream.uris[0] }];
   const strategies = [{ prefix: "/void", strategy: "multicast" }]; // with no route, it waits in silence
-  const daemon = await RunningDaemon.start({ listen: ["udp://127.0.0.1:0"], routes, strategies, cache: { capacity: 100 } }, ["--max-old-space-size=128"]);
+  const daemon = await RunningDaemon.start(
+    { listen: ["udp://127.0.0.1:0"], routes, strategies, cache: { capacity: 100 } },
+    ["--max-old-space-size=128"],
+  );
   await eventually(() => expect(upstream.router.pipelines.faces.size).toBe(2));
   const consumer = await rawPeer(`unix://${daemon.socket}`);
   let fetched = 0;
@@ -43,18 +46,30 @@ async function withstand(abuse: (daemon: RunningDaemon) => Promise<void>) {
 
   let isOver = false;
   const abusing = abuse(daemon).finally(() => (isOver = true));
-  await Promise.all([abusing, (async () => { while (!isOver) await fetch(); })()]);
+  await Promise.all([
+    abusing,
+    (async () => {
+      while (!isOver) await fetch();
+    })(),
+  ]);
   await fetch();
-  await eventually(async () => expect([await daemon.metric("cairn_pit_entries"), await daemon.metric("cairn_faces")]).toEqual([0, faces]));
+  await eventually(async () =>
+    expect([await daemon.metric("cairn_pit_entries"), await daemon.metric("cairn_faces")]).toEqual([0, faces]),
+  );
   expect([await daemon.metric("cairn_faults_total"), daemon.process.exitCode]).toEqual([0, null]);
 }
 
-const hitsOf = (daemon, limit) => eventually(async () => expect(await daemon.metric("cairn_limit_hits_total", { limit })).toBeGreaterThan(0));
+const hitsOf = (daemon, limit) =>
+  eventually(async () => expect(await daemon.metric("cairn_limit_hits_total", { limit })).toBeGreaterThan(0));
 
 test("a flood of Interests that nobody answers", () =>
   withstand(async (daemon) => {
     const flooder = connect(daemon.socket).resume();
-    for (let sent = 0; (await daemon.metric("cairn_limit_hits_total", { limit: "pitEntriesPerFace" })) === 0; sent += 100_000) {
+    for (
+      let sent = 0;
+      (await daemon.metric("cairn_limit_hits_total", { limit: "pitEntriesPerFace" })) === 0;
+      sent += 100_000
+    ) {
       expect(sent).toBeLessThan(3_000_000);
       await new Promise((written) => flooder.write(manyInterests("/void", sent, 100_000), written));
     }
@@ -68,9 +83,13 @@ test("a peer that asks for 160 MB and never reads", () =>
   withstand(async (daemon) => {
     const deaf = connect(daemon.socket).pause();
     deaf.write(wireOf(interest("/real/big")));
-    await eventually(async () => expect(await daemon.metric("cairn_packets_total", { face: "unix", direction: "out" })).toBeGreaterThan(2));
+    await eventually(async () =>
+      expect(await daemon.metric("cairn_packets_total", { face: "unix", direction: "out" })).toBeGreaterThan(2),
+    );
     for (let round = 0; round < 20; round++) {
-      await new Promise((written) => deaf.write(Buffer.concat(Array.from({ length: 1000 }, () => wireOf(interest("/real/big")))), written));
+      await new Promise((written) =>
+        deaf.write(Buffer.concat(Array.from({ length: 1000 }, () => wireOf(interest("/real/big")))), written),
+      );
     }
     await hitsOf(daemon, "queueBytesPerFace");
     deaf.destroy();
@@ -81,10 +100,14 @@ test("endless fragments that never complete", () =>
     const big = interest(`/${"x".repeat(8000)}`);
     const senders = Array.from({ length: 16 }, () => connect(daemon.socket));
     for (let round = 0; round < 8; round++) {
-      const firsts = Buffer.concat(Array.from({ length: 300 }, (_, index) => fragment(big, new LinkHeaders(), 6000, 1000 * round + 2 * index)[0]));
+      const firsts = Buffer.concat(
+        Array.from({ length: 300 }, (_, index) => fragment(big, new LinkHeaders(), 6000, 1000 * round + 2 * index)[0]),
+      );
       await Promise.all(senders.map((sender) => new Promise((written) => sender.write(firsts, written))));
     }
-    await eventually(async () => expect(await daemon.metric("cairn_drops_total", { reason: "reassembly" })).toBe(16 * 8 * 300));
+    await eventually(async () =>
+      expect(await daemon.metric("cairn_drops_total", { reason: "reassembly" })).toBe(16 * 8 * 300),
+    );
     expect(await daemon.metric("cairn_limit_hits_total")).toBeGreaterThan(0);
     for (const sender of senders) sender.destroy();
   }));
@@ -96,6 +119,7 @@ test("10,000 connects and disconnects, each leaving an Interest and half a packe
       socket.end(manyInterests("/void", 2 * index, 2).subarray(0, -5));
       await once(socket, "close");
     };
-    for (let done = 0; done < 10_000; done += 50) await Promise.all(Array.from({ length: 50 }, (_, index) => visit(done + index)));
+    for (let done = 0; done < 10_000; done += 50)
+      await Promise.all(Array.from({ length: 50 }, (_, index) => visit(done + index)));
     expect(await daemon.metric("cairn_interests_unsatisfied_total")).toBeGreaterThan(9900);
   }));

@@ -24,4 +24,5 @@ export async function startChain(length: number, more: object) {
   return routers;
 }
 
-export const each = (routers: RunningDaemon[], name: string, labels?) => Promise.all(routers.map((router) => router.metric(name, labels)));
+export const each = (routers: RunningDaemon[], name: string, labels?) =>
+  Promise.all(routers.map((router) => router.metric(name, labels)));

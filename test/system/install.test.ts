@@ -16,19 +16,23 @@ const SOURCES = {
   "a git URL": () => `git+file://${ROOT}`,
 };
 
-test.each(Object.entries(SOURCES))("installed from %s, `cairn run` forwards packets", { timeout: 600_000 }, async (_from, source) => {
-  const folder = scratch();
-  writeFileSync(join(folder, "package.json"), "{}");
-  npm(folder, "install", "--prefer-offline", source(folder));
+test.each(Object.entries(SOURCES))(
+  "installed from %s, `cairn run` forwards packets",
+  { timeout: 600_000 },
+  async (_from, source) => {
+    const folder = scratch();
+    writeFileSync(join(folder, "package.json"), "{}");
+    npm(folder, "install", "--prefer-offline", source(folder));
 
-  const upstream = await socketRouter(["tcp://127.0.0.1:0"]);
-  upstream.app("/a", 100);
-  const socket = `unix://${join(folder, "nfd.sock")}`;
-  const settings = [`listen=${socket}`, "http=false", `routes=[{prefix: /a, via: "${upstream.uris[0]}"}]`];
-  const daemon = new Child([join(folder, "node_modules/.bin/cairn"), "run", "--set", ...settings]);
-  await eventually(() => expect(upstream.router.pipelines.faces.size, daemon.stderr).toBe(2));
+    const upstream = await socketRouter(["tcp://127.0.0.1:0"]);
+    upstream.app("/a", 100);
+    const socket = `unix://${join(folder, "nfd.sock")}`;
+    const settings = [`listen=${socket}`, "http=false", `routes=[{prefix: /a, via: "${upstream.uris[0]}"}]`];
+    const daemon = new Child([join(folder, "node_modules/.bin/cairn"), "run", "--set", ...settings]);
+    await eventually(() => expect(upstream.router.pipelines.faces.size, daemon.stderr).toBe(2));
 
-  const [consumer, asked] = [await rawPeer(socket), interest("/a/1")];
-  consumer.send(asked.bytes.subarray(asked.start, asked.end));
-  await eventually(() => expect(consumer.frames).toEqual([data("/a/1").wire]));
-});
+    const [consumer, asked] = [await rawPeer(socket), interest("/a/1")];
+    consumer.send(asked.bytes.subarray(asked.start, asked.end));
+    await eventually(() => expect(consumer.frames).toEqual([data("/a/1").wire]));
+  },
+);

@@ -11,6 +11,7 @@ import { connect } from "./connect.mjs";
 await connect();
 for await (const line of createInterface(process.stdin)) {
   // A long lifetime and no retransmission, so that each line is one request however slow the machine.
-  const content = line === "file" ? await fetch("/app/file") : (await consume(new Interest(line, Interest.Lifetime(60_000)))).content;
+  const content =
+    line === "file" ? await fetch("/app/file") : (await consume(new Interest(line, Interest.Lifetime(60_000)))).content;
   console.log(createHash("sha256").update(content).digest("hex"));
 }
