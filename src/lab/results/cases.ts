@@ -1,0 +1,70 @@
+import type { Experiment, Parameters, Run } from "../experiment/model.js";
+import { inUnit, MEASURES } from "./measures.js";
+import type { RunResult } from "./result.js";
+import { type Estimate, estimate } from "./statistics.js";
+
+/** The runs that differ only in their seed. */
+export interface Case {
+  scheme: string;
+  parameters: Parameters;
+  /** The first of them. */
+  run: Run;
+  results: RunResult[];
+  measures: Record<string, Estimate | null>;
+}
+
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = JSON.stringify(keyOf(item));
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}
+
+/** The keys of the measures that extensions added to some run. */
+export function extraKeys(results: readonly RunResult[]): string[] {
+  return [...new Set(results.flatMap(({ extra }) => Object.keys(extra ?? {})))];
+}
+
+export function measureKeys(results: readonly RunResult[]): string[] {
+  return [...Object.keys(MEASURES), ...extraKeys(results)];
+}
+
+export function valueOf(result: RunResult, key: string): number | null {
+  return Object.hasOwn(MEASURES, key) ? result[key as keyof typeof MEASURES] : (result.extra?.[key] ?? null);
+}
+
+export function casesOf(experiment: Experiment, results: readonly RunResult[]): Case[] {
+  const keys = measureKeys(results);
+  return groupBy(results, ({ scheme, parameters }) => [scheme, parameters]).map((group) => ({
+    scheme: group[0].scheme,
+    parameters: group[0].parameters,
+    run: experiment.runs[group[0].run - 1],
+    results: group,
+    measures: Object.fromEntries(keys.map((key) => [key, estimate(group.map((result) => valueOf(result, key)))])),
+  }));
+}
+
+/** As in "capacity 100, alpha 0.8". */
+export function describeParameters(parameters: Parameters): string {
+  return Object.entries(parameters)
+    .map(([key, value]) => `${key} ${value}`)
+    .join(", ");
+}
+
+/** A measure for a reader: its mean and, to as many places, "±" its confidence interval or "". */
+export function formatEstimate(key: string, value: Estimate | null): { mean: string; ci: string } {
+  if (!value) return { mean: "-", ci: "" };
+  const mean = inUnit(key, value.mean);
+  const size = Math.abs(mean);
+  const isRatio = inUnit(key, 1) !== 1;
+  const isCount = /Bytes$|^requests$|^retransmissions$/.test(key);
+  const places = isRatio ? 1 : isCount || size >= 1000 ? 0 : size >= 100 ? 1 : size > 0 && size < 0.1 ? 4 : 2;
+  const show = (number: number): string =>
+    (Number(number.toFixed(places)) + 0).toLocaleString("en", {
+      minimumFractionDigits: places,
+      maximumFractionDigits: places,
+    });
+  return { mean: show(mean), ci: value.ci95 === null ? "" : `±${show(inUnit(key, value.ci95))}` };
+}

@@ -1,0 +1,149 @@
+import { transportJoules } from "../../base/energy.js";
+import type { Parameters, Run } from "../experiment/model.js";
+import { MEASURES, type Measures } from "./measures.js";
+import { type Observation, type Origins, type RequestCounts, ROUTER_COUNTS, type RouterCounts } from "./observation.js";
+import { Latencies, sum } from "./statistics.js";
+
+type Maybe = number | null | undefined;
+type RequestMeasures = Pick<
+  Measures,
+  | "requests"
+  | "hitRatio"
+  | "byteHitRatio"
+  | "aggregatedRatio"
+  | "producerLoad"
+  | "failedRatio"
+  | "retransmissions"
+  | "meanHops"
+  | "meanLatencyMs"
+  | "p50LatencyMs"
+  | "p95LatencyMs"
+  | "p99LatencyMs"
+>;
+
+/** What one run produced, however it was run. A measure that it cannot give is null. */
+export interface RunResult extends Measures {
+  /** From 1, in the order of the sweep. */
+  run: number;
+  scheme: string;
+  placement: string;
+  replacement: string;
+  seed: number;
+  parameters: Parameters;
+  /** Measures that only some schemes have. */
+  extra?: Record<string, number | null>;
+  warnings: string[];
+  classes: Array<{ class: string; level: number | null } & RequestMeasures>;
+  routers: Array<{ router: string; storeCapacity: number } & Record<keyof RouterCounts, number | null>>;
+  links: Array<{ a: string; b: string } & Record<"bytesAToB" | "bytesBToA" | "loadKbps", number | null>>;
+}
+
+/** To as many digits as mean anything; a whole number stays whole. */
+export function rounded(value: Maybe): number | null {
+  if (typeof value !== "number" || !Number.isFinite(value)) return null;
+  return (Number.isInteger(value) ? value : Number(value.toPrecision(9))) + 0;
+}
+
+function ratio(part: Maybe, whole: Maybe): number | null {
+  return typeof part === "number" && whole ? rounded(part / whole) : null;
+}
+
+/** Null if any of them is not known. */
+function total<T>(items: readonly T[], read: (item: T) => Maybe): number | null {
+  const values = items.map(read);
+  return values.every((value) => typeof value === "number") ? sum(values) : null;
+}
+
+function requestMeasures(classes: readonly RequestCounts[]): RequestMeasures {
+  const requests = total(classes, (counts) => counts.requests);
+  const origins = (key: keyof Origins): number | null => total(classes, (counts) => counts.origins?.[key]);
+  const latencies = new Latencies();
+  for (const counts of classes) latencies.include(counts.latencies);
+  return {
+    requests,
+    hitRatio: ratio(origins("hits"), requests),
+    byteHitRatio: ratio(
+      origins("hitBytes"),
+      total(classes, ({ bytes }) => bytes),
+    ),
+    aggregatedRatio: ratio(origins("aggregated"), requests),
+    producerLoad: ratio(
+      origins("producerInterests"),
+      total(classes, ({ interests }) => interests),
+    ),
+    failedRatio: ratio(
+      total(classes, ({ failed }) => failed),
+      requests,
+    ),
+    retransmissions: total(classes, ({ retransmissions }) => retransmissions),
+    meanHops: ratio(origins("hops"), latencies.count),
+    meanLatencyMs: rounded(latencies.mean()),
+    p50LatencyMs: rounded(latencies.percentile(50)),
+    p95LatencyMs: rounded(latencies.percentile(95)),
+    p99LatencyMs: rounded(latencies.percentile(99)),
+  };
+}
+
+export function resultOf(run: Run, observation: Observation): RunResult {
+  const { topology, workload } = run;
+  const { seconds, classes, routers, greedy, extra } = observation;
+  const links = topology.links.map(({ a, b }, n) => {
+    const { bytesAToB = null, bytesBToA = null } = observation.links?.[n] ?? {};
+    const loadKbps = ratio(
+      total([bytesAToB, bytesBToA], (bytes) => bytes),
+      seconds * 125,
+    );
+    return { a: topology.routers[a].id, b: topology.routers[b].id, bytesAToB, bytesBToA, loadKbps };
+  });
+  const linkLoad = total(links, ({ loadKbps }) => loadKbps);
+  const overRouters = (key: keyof RouterCounts): number | null => total(routers, (counts) => counts[key]);
+  const energyShare = ratio(overRouters("energyJoules"), transportJoules(total(classes, (of) => of.noCacheByteHops)!));
+
+  const seen = requestMeasures(classes);
+  const interests = total(classes, (counts) => counts.interests);
+  const aggregated = total([overRouters("aggregated"), total(classes, ({ joined }) => joined)], (count) => count);
+  const measures: Measures = {
+    ...seen,
+    hitRatio: seen.hitRatio ?? ratio(overRouters("hits"), interests),
+    aggregatedRatio: seen.aggregatedRatio ?? ratio(aggregated, interests),
+    producerLoad: ratio(observation.producerInterests, interests),
+    meanLinkLoadKbps: ratio(linkLoad, links.length),
+    maxLinkLoadKbps:
+      linkLoad === null || links.length === 0 ? null : links.reduce((most, link) => Math.max(most, link.loadKbps!), 0),
+    energyJoules: rounded(overRouters("energyJoules")),
+    energySaving: energyShare === null ? null : rounded(1 - energyShare),
+    copiesPerItem: ratio(overRouters("entries"), observation.distinctItems),
+    controlBytes: rounded(observation.controlBytes),
+    helloBytes: rounded(observation.helloBytes),
+    hopFieldBytes: rounded(observation.hopFieldBytes),
+    seconds: rounded(seconds),
+    greedyHitRatio: rounded(greedy?.hitRatio),
+    greedyLatencyMs: rounded(greedy?.meanLatencyMs),
+  };
+  const further = Object.entries(extra ?? {}).filter(([key]) => !(key in MEASURES));
+  return {
+    run: run.number,
+    scheme: run.scheme,
+    placement: run.placement,
+    replacement: run.replacement,
+    seed: run.seed,
+    parameters: run.parameters,
+    ...measures,
+    ...(further.length > 0 && { extra: Object.fromEntries(further.map(([key, value]) => [key, rounded(value)])) }),
+    warnings: observation.warnings ?? [],
+    classes: workload.classes.map(({ name, level = null }, n) => ({
+      class: name,
+      level,
+      ...requestMeasures([classes[n]]),
+    })),
+    routers: routers.map((counts, n) => ({
+      router: topology.routers[n].id,
+      storeCapacity: counts.capacity,
+      ...(Object.fromEntries(ROUTER_COUNTS.map((key) => [key, rounded(counts[key])])) as Record<
+        keyof RouterCounts,
+        number | null
+      >),
+    })),
+    links,
+  };
+}

@@ -1,0 +1,39 @@
+import type { Experiment } from "../experiment/model.js";
+import { alignColumns } from "../terminal.js";
+import { type Case, casesOf, extraKeys, formatEstimate, groupBy } from "./cases.js";
+import { REFERENCES, titleOf } from "./measures.js";
+import type { RunResult } from "./result.js";
+import type { Estimate } from "./statistics.js";
+
+const MAIN_MEASURES = ["hitRatio", "meanLatencyMs", "meanHops", "producerLoad", "energySaving"];
+
+export const GREEDY = "offline greedy";
+
+/** The offline greedy placement's value of a measure, for cases that differ only in their scheme. */
+export function referenceOf(cases: Case[], key: string): Estimate | null {
+  const counterpart = REFERENCES[key];
+  const found = counterpart && cases.map(({ measures }) => measures[counterpart]).find((value) => value);
+  return found ? { mean: found.mean, ci95: null } : null;
+}
+
+export function anyFailed(results: readonly RunResult[]): boolean {
+  return results.some(({ failedRatio }) => failedRatio);
+}
+
+/** The main measures, for a terminal: a row for each scheme at each point of the sweep. */
+export function tableOf(experiment: Experiment, results: readonly RunResult[]): string {
+  const keys = [...MAIN_MEASURES, ...(anyFailed(results) ? ["failedRatio"] : []), ...extraKeys(results)];
+  const cell = (key: string, value: Estimate | null): string => {
+    const { mean, ci } = formatEstimate(key, value);
+    return ci ? `${mean} ${ci}` : mean;
+  };
+  const rows = groupBy(casesOf(experiment, results), ({ parameters }) => parameters).flatMap((cases) => {
+    const point = experiment.parameters.map((key) => String(cases[0].parameters[key] ?? ""));
+    const own = cases.map(({ scheme, measures }) => [...point, scheme, ...keys.map((key) => cell(key, measures[key]))]);
+    if (!referenceOf(cases, "hitRatio")) return own;
+    const reference = keys.map((key) => (REFERENCES[key] ? cell(key, referenceOf(cases, key)) : ""));
+    return [...own, [...point, `(${GREEDY})`, ...reference]];
+  });
+  const header = [...experiment.parameters, "scheme", ...keys.map(titleOf)];
+  return alignColumns([header, ...rows], experiment.parameters.length + 1);
+}
