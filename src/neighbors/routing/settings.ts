@@ -1,0 +1,32 @@
+import { z } from "zod";
+
+import { PrefixTable } from "../../forwarder/prefix-table.js";
+import { type NameKey, scopeOf } from "../../wire/name.js";
+import { prefixSchema } from "../../wire/prefix.js";
+
+const filterSchema = z
+  .strictObject({ allow: z.array(prefixSchema).prefault(["/"]), deny: z.array(prefixSchema).default([]) })
+  .prefault({});
+
+/** The `routing` section of a node's configuration. docs/routing.md explains it. */
+export const routingSchema = z
+  .strictObject({
+    enabled: z.boolean().default(true),
+    announceStatic: z.boolean().default(false),
+    announce: filterSchema,
+    accept: filterSchema,
+    maxPrefixes: z.int().min(1).default(16_384),
+  })
+  .prefault({});
+
+export type RoutingSettings = z.output<typeof routingSchema>;
+
+export type PrefixFilter = (prefix: NameKey) => boolean;
+
+/** The longest listed prefix decides, and `deny` wins a tie. /localhost and /localhop never pass. */
+export function prefixFilter({ allow, deny }: RoutingSettings["accept"]): PrefixFilter {
+  const verdicts = new PrefixTable<boolean>();
+  for (const prefix of allow) verdicts.set(prefix, true);
+  for (const prefix of deny) verdicts.set(prefix, false);
+  return (prefix) => scopeOf(prefix) === "global" && verdicts.match(prefix) === true;
+}
