@@ -15,6 +15,7 @@ export interface Measured {
   pipelines: Pipelines;
   neighbors: NeighborProtocol;
   rib: { size: number };
+  routing: { status: { prefixes: number; backlog: number } };
   schemeMetrics: SchemeMetrics;
   config: { name: string; cache: Record<"placement" | "replacement", { definition: { name: string } }> };
 }
@@ -124,7 +125,9 @@ function addForwarding(out: Exporter, { env, pipelines, rib }: Measured): void {
   out.counter("cairn_faults_total", "Exceptions caught, by where.", () => by("source", env.faults.counts), ["source"]);
 }
 
-function addNeighbors(out: Exporter, { neighbors }: Measured): void {
+function addNeighbors(out: Exporter, { neighbors, routing }: Measured): void {
+  out.gauge("cairn_routing_prefixes", "Prefixes that routing has a way to.", () => routing.status.prefixes);
+  out.gauge("cairn_routing_backlog", "Routing updates not yet dealt with.", () => routing.status.backlog);
   out.gauge("cairn_neighbors", "Neighbours that are alive.", () => neighbors.live.length);
   out.gauge("cairn_edge_degree", "Links to the nearest edge router; 16 if unknown.", () => neighbors.edgeDegree);
   out.gauge("cairn_ego_betweenness", "Ego betweenness.", () => neighbors.betweenness);

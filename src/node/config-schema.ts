@@ -5,6 +5,7 @@ import { parsedBy, textSchema } from "../base/schema.js";
 import { MIN_MTU } from "../faces/udp-face.js";
 import { formatUri, parseHostAndPort, parseUri } from "../faces/uri.js";
 import { MAX_NAME_LENGTH, MAX_NEIGHBORS } from "../neighbors/hello.js";
+import { routingSchema } from "../neighbors/routing/settings.js";
 import { hookSpecSchema } from "../schemes/resolve.js";
 import { MAX_LEVEL } from "../wire/fields.js";
 import { prefixSchema as prefix } from "../wire/prefix.js";
@@ -67,7 +68,10 @@ export const configSchema = z.strictObject({
       keyFile: z.string().optional(),
     })
     .prefault({}),
-  routes: z.array(z.strictObject({ prefix, via: linkUri, cost: cost.default(0) })).default([]),
+  routes: z
+    .array(z.strictObject({ prefix, via: linkUri, cost: cost.default(0), hops: z.int().min(1).optional() }))
+    .default([]),
+  routing: routingSchema,
   strategies: z
     .array(z.strictObject({ prefix, strategy: hookSpecSchema }))
     .superRefine(distinct((choice) => choice.prefix))

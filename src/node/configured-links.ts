@@ -10,10 +10,12 @@ import type { NameKey } from "../wire/name.js";
 import { linkKey } from "./config-schema.js";
 import type { Config } from "./config.js";
 
+type StaticRoute = Config["routes"][number];
+
 /** The faces and static routes that the configuration asks for. A new configuration touches only what differs. */
 export class ConfiguredLinks {
   private readonly open = new Map<string, { face: Face; options: LinkOptions }>();
-  private routes = new Map<Face, Map<NameKey, number>>();
+  private routes = new Map<Face, Map<NameKey, StaticRoute>>();
 
   constructor(
     private readonly links: Links,
@@ -41,18 +43,21 @@ export class ConfiguredLinks {
     }
 
     const before = this.routes;
-    this.routes = new Map([...this.open.values()].map(({ face }) => [face, new Map<NameKey, number>()]));
-    for (const { prefix, via, cost } of routes) this.routes.get(this.open.get(keys.get(via)!)!.face)!.set(prefix, cost);
+    this.routes = new Map([...this.open.values()].map(({ face }) => [face, new Map<NameKey, StaticRoute>()]));
+    for (const route of routes) this.routes.get(this.open.get(keys.get(route.via)!)!.face)!.set(route.prefix, route);
     for (const [face, costs] of before) {
       for (const prefix of costs.keys())
         if (!this.routes.get(face)?.has(prefix)) this.rib.remove(prefix, face, Origin.Static);
     }
     for (const [face, costs] of this.routes) {
-      for (const [prefix, cost] of costs) {
+      for (const [prefix, { cost, hops }] of costs) {
         const isThere = this.rib
           .routes(prefix)
-          .some((route) => route.face === face && route.origin === Origin.Static && route.cost === cost);
-        if (!isThere) this.rib.add(prefix, { face, cost, origin: Origin.Static, flags: RouteFlag.ChildInherit });
+          .some(
+            (route) =>
+              route.face === face && route.origin === Origin.Static && route.cost === cost && route.hops === hops,
+          );
+        if (!isThere) this.rib.add(prefix, { face, cost, hops, origin: Origin.Static, flags: RouteFlag.ChildInherit });
       }
     }
   }

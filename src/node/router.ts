@@ -13,6 +13,7 @@ import { keyOf, nameOf } from "../wire/name.js";
 import type { Config } from "./config.js";
 import { ConfiguredLinks } from "./configured-links.js";
 import { Hooks } from "./hooks.js";
+import { Routing } from "./routing.js";
 
 export interface Surroundings {
   clock: Clock;
@@ -28,6 +29,7 @@ export class Router {
   readonly store: ContentStore;
   readonly rib: Rib;
   readonly neighbors: NeighborProtocol;
+  readonly routing: Routing;
   readonly hooks: Hooks;
   readonly schemeMetrics = new SchemeMetrics();
   private readonly identity = { name: "", edge: false, betweenness: undefined as number | undefined };
@@ -44,6 +46,7 @@ export class Router {
     this.rib = new Rib(env, pipelines.fib, pipelines.faces);
     this.neighbors = new NeighborProtocol(env, () => this.store.capacity);
     pipelines.onControl = (face, message) => this.neighbors.receive(face, message);
+    this.routing = new Routing(env, this.neighbors, this.rib);
     this.hooks = new Hooks({
       env,
       pipelines,
@@ -86,10 +89,12 @@ export class Router {
     this.forwarder.nodeNames.splice(0, Infinity, ...config.regions.map(nameOf));
     this.neighbors.configure({ name, edge, ...config.neighborProtocol });
     this.links?.apply(config);
+    this.routing.configure(config.routing);
   }
 
   close(): void {
     this.hooks.close();
+    this.routing.close();
     this.forwarder.close();
     this.neighbors.close();
   }
