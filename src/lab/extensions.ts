@@ -2,6 +2,7 @@ import type { z } from "zod";
 
 import type { Run, Settings } from "./experiment/model.js";
 import type { RunSetting } from "./experiment/node-config.js";
+import { nccmExtension } from "./nccm/extension.js";
 import type { Observation } from "./results/observation.js";
 import type { Network } from "./sim/network.js";
 
@@ -22,4 +23,4 @@ export interface ExtensionRun {
   results?(observation: Observation): Record<string, number | null>;
 }
 
-export const EXTENSIONS: readonly Extension[] = [];
+export const EXTENSIONS: readonly Extension[] = [nccmExtension];

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 
 import { SystemClock } from "../../base/clock.js";
+import type { InputDocument } from "../../base/document.js";
 import { DEFAULT_OPTIONS, type Method, METHODS } from "../../controller/planner/methods.js";
 import type { Summary } from "../../controller/planner/summary.js";
 import { alignColumns } from "../../lab/terminal.js";
@@ -11,6 +12,7 @@ interface Options {
   gap?: number;
   iterations: number;
   seed: number;
+  sweeps?: boolean;
   json?: boolean;
 }
 
@@ -36,9 +38,19 @@ export function define(command: Command): void {
     .option("--gap <share>", "stop this near to the lower bound (default: 0, or 0.005 for lagrangian)", share)
     .option("--iterations <n>", "the most rounds of lagrangian", count, DEFAULT_OPTIONS.iterations)
     .option("--seed <n>", "for random", integer, DEFAULT_OPTIONS.seed)
+    .addOption(
+      new Option("--sweeps", "the file describes random problems: compare all methods on them").conflicts([
+        "method",
+        "timeLimit",
+        "gap",
+        "iterations",
+        "seed",
+      ]),
+    )
     .option("--json", "print the plan as JSON")
     .action(async (file: string, options: Options) => {
       const { InputDocument } = await import("../../base/document.js");
+      if (options.sweeps) return sweep(InputDocument.read(file), options);
       const { readProblem } = await import("../../controller/planner/problem.js");
       const { loadSolver } = await import("../../controller/planner/program.js");
       const { solve } = await import("../../controller/planner/solve.js");
@@ -48,6 +60,14 @@ export function define(command: Command): void {
       const summary = summarize(problem, solve(await loadSolver(), problem, settings, new SystemClock()));
       console.log(options.json ? JSON.stringify(summary, undefined, 2) : describe(summary));
     });
+}
+
+async function sweep(document: InputDocument, { json }: Options): Promise<void> {
+  const { runSweeps, tableOf } = await import("../../lab/nccm/sweeps.js");
+  const points = await runSweeps(document, (done, total) => {
+    if (process.stderr.isTTY) process.stderr.write(done < total ? `\r${done} of ${total} points` : "\r\x1b[K");
+  });
+  console.log(json ? JSON.stringify(points, undefined, 2) : tableOf(points));
 }
 
 function describe({ method, iterations, cost, linkCost, cacheCost, lowerBound, gap, placement }: Summary): string {

@@ -1,0 +1,46 @@
+// What an experiment says about NCCM, for simulated and live runs alike.
+import { InputError, unknownWord } from "../../base/errors.js";
+import { type Planning, planningSchema } from "../../controller/settings.js";
+import type { Keys } from "../../schemes/nccm/keys.js";
+import type { Settings } from "../experiment/model.js";
+import type { RunSetting } from "../experiment/node-config.js";
+import { routerName } from "../topology/schema.js";
+import { routerFinder } from "../topology/model.js";
+
+export const controllerSection = {
+  key: "controller",
+  schema: planningSchema.extend({ at: routerName.optional(), planMs: planningSchema.shape.planMs.unwrap().optional() }),
+};
+
+/** A router's placement with its options, if that is NCCM. */
+export function nccmPlacementOf(config: Settings): Settings | undefined {
+  const { placement } = (config.cache ?? {}) as { placement?: string | Settings };
+  const spec = typeof placement === "string" ? { name: placement } : placement;
+  return String(spec?.name).toLowerCase() === "nccm" ? spec : undefined;
+}
+
+/** The controller's router, and how it plans. */
+export function controllerOf({ topology, workload, extensions, file }: RunSetting): {
+  router: number;
+  planning: Planning;
+} {
+  const { at, planMs, ...rest } = controllerSection.schema.parse(extensions.controller ?? {});
+  const router = at === undefined ? topology.producers[0].router : routerFinder(topology.routers)(at);
+  if (router === undefined) {
+    const ids = topology.routers.map(({ id }) => id);
+    throw new InputError({ file, key: "controller.at" }, unknownWord("router", at!, ids));
+  }
+  // A run may cover seconds or days. Plan four times in its warm-up, but no more than a hundred times in all.
+  const requestsPerPlan = Math.max(workload.warmup / 4, (workload.warmup + workload.requests) / 100);
+  const paced = Math.min(3_600_000, Math.max(200, (1000 * requestsPerPlan) / workload.rate));
+  return { router, planning: { ...rest, planMs: planMs ?? paced } };
+}
+
+/** Gives a router that runs NCCM the keys of the run's controller, and a pace to match. */
+export function withController(config: Settings, run: RunSetting, { secret, controllerKey }: Keys): Settings {
+  const own = nccmPlacementOf(config);
+  if (!own) return config;
+  const { planMs } = controllerOf(run).planning;
+  const pace = { reportMs: Math.min(3_600_000, Math.max(10, planMs / 2)), halfLifeMs: 60 * planMs };
+  return { ...config, cache: { ...(config.cache as Settings), placement: { ...pace, ...own, secret, controllerKey } } };
+}
