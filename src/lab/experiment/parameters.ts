@@ -11,48 +11,40 @@ const COLUMNS = ["run", "scheme", "placement", "replacement", "seed", "seeds", "
 /** The values that one run takes from the experiment's lists, by dotted path. Its scheme and seed are not among them. */
 export function parametersOf(choices: readonly Choice[], topologyName: string): Parameters {
   const parameters: Parameters = {};
-  const add = (path: string, value: unknown): void => {
-    // A scheme's numeric option makes an axis. Any other choice makes another scheme.
-    if (SCHEME_PATH.test(path)) return;
-    if (!isMapping(value)) parameters[path] = isScalar(value) ? value : brief(value);
-    else for (const [key, child] of Object.entries(value)) if (!Array.isArray(child)) add(`${path}.${key}`, child);
+  const swept = new Set(choices.map(({ path }) => path.join(".")));
+  /** What is swept within a mapping is a parameter of its own. */
+  const fixedEntries = (value: object, path: string): Array<[string, unknown]> =>
+    Object.entries(value).filter(([key]) => !swept.has(`${path}.${key}`));
+  /** As in `min=1 max=9`. */
+  const brief = (value: unknown, path: string): string => {
+    if (typeof value !== "object" || value === null) return String(value);
+    const parts = fixedEntries(value, path).map(([key, child]) => {
+      const text = brief(child, `${path}.${key}`);
+      return Array.isArray(value) ? text : `${key}=${isScalar(child) ? text : `(${text})`}`;
+    });
+    return Array.isArray(value) ? parts.join("; ") || "none" : parts.join(" ") || "default";
   };
-  for (const { path: steps, index, value } of choices) {
-    const path = steps.join(".");
-    if (path === "seed") continue;
-    if (SCHEME_PATH.test(path) && typeof value === "number") parameters[path.replace(".schemes", "")] = value;
-    else if (path === "topology") parameters[path] = topologyLabel(value, topologyName);
-    else if (path !== "cache" && typeof value === "object")
-      parameters[path] = nameOf(value) ?? (brief(value) || `#${index + 1}`);
-    else add(path, value);
-  }
+  const add = (path: string, value: unknown): void => {
+    if (SCHEME_PATH.test(path)) {
+      // A scheme's numeric option makes an axis. Any other choice makes another scheme.
+      if (typeof value === "number") parameters[path.replace(".schemes", "")] = value;
+    } else if (path === "cache" && isMapping(value)) {
+      for (const [key, child] of fixedEntries(value, path)) add(`cache.${key}`, child);
+    } else if (path === "topology") {
+      const options = isMapping(value) && !("name" in value) ? fixedEntries(value, path) : [];
+      const shown = options.filter(([key, option]) => isScalar(option) && key !== "file" && key !== "generator");
+      parameters[path] = topologyName + (shown.length > 0 ? `(${brief(Object.fromEntries(shown), path)})` : "");
+    } else if (path !== "seed") {
+      const name = isMapping(value) ? value.name : value;
+      parameters[path] = isScalar(name) ? name : brief(value, path);
+    }
+  };
+  for (const { path, value } of choices) add(path.join("."), value);
   return parameters;
 }
 
 function isScalar(value: unknown): value is string | number | boolean {
   return ["string", "number", "boolean"].includes(typeof value);
-}
-
-function nameOf(value: unknown): string | undefined {
-  return isMapping(value) && isScalar(value.name) ? String(value.name) : undefined;
-}
-
-function topologyLabel(value: unknown, name: string): string {
-  if (!isMapping(value) || "name" in value) return name;
-  const options = Object.entries(value).filter(
-    ([key, option]) => isScalar(option) && key !== "file" && key !== "generator",
-  );
-  return options.length > 0 ? `${name}(${brief(Object.fromEntries(options))})` : name;
-}
-
-/** As in `min=1 max=9`. Lists that are swept within a mapping are left out, since they are parameters of their own. */
-function brief(value: unknown): string {
-  if (Array.isArray(value)) return value.length === 0 ? "none" : value.map(brief).join("; ");
-  if (!isMapping(value)) return String(value);
-  const entries = Object.entries(value).filter(
-    ([, child]) => !Array.isArray(child) || !child.every((item) => typeof item === "number"),
-  );
-  return entries.map(([key, child]) => `${key}=${isScalar(child) ? child : `(${brief(child)})`}`).join(" ");
 }
 
 /** As in `nec(spread=false) + fifo`. An option that is one of the `parameters` is left out. */
