@@ -15,7 +15,7 @@ const table = <Value>(): Record<string, Value> => Object.create(null) as Record<
 /** Clears the solver's noise from the last digits. */
 const tidy = (value: number): number => Number(value.toPrecision(12));
 
-export function summarize({ routers, contents }: Problem, solution: Solution): Summary {
+export function summarize({ routers, contents }: Omit<Problem, "graph">, solution: Solution): Summary {
   const placement: Summary["placement"] = table();
   const draws: Summary["draws"] = table();
   contents.forEach(({ name }, n) => {
