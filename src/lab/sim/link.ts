@@ -13,8 +13,9 @@ const HELLO_PREFIX = CONTROL_PREFIX + keyOf(`/${HELLO_TOPIC}`);
 export class Traffic {
   /** With link headers, and without hellos. */
   bytes = 0;
-  /** Of those: schemes' messages to the neighbour, and hop fields. */
-  controlBytes = 0;
+  /** Of those: messages to the neighbour, packets to and from a controller, and hop fields. */
+  messageBytes = 0;
+  controllerBytes = 0;
   hopFieldBytes = 0;
   lastHelloBytes = 0;
 }
@@ -65,7 +66,8 @@ class LinkEnd extends MemoryFace {
       return true;
     }
     traffic.bytes += size;
-    if (packet.scope === "localhop") traffic.controlBytes += size;
+    if (packet.scope === "localhop" && packet.key.startsWith(CONTROL_PREFIX)) traffic.messageBytes += size;
+    else if (packet.scope === "control") traffic.controllerBytes += size;
     else if (headers.fields) traffic.hopFieldBytes += headers.fields.encodedSize;
     return true;
   }

@@ -49,7 +49,7 @@ export class Meter {
       [spec.a, spec.b].map((from, side) => ({ from, ...traffic[side] })),
     );
     // What a scheme sends to a neighbour, such as a migrating Data, takes energy like any Data.
-    for (const { from, controlBytes } of sent) routers[from].energyJoules += transportJoules(controlBytes);
+    for (const { from, messageBytes } of sent) routers[from].energyJoules += transportJoules(messageBytes);
     const hellosOf = (from: number): number => elapsedMs / network.routers[from].config.neighborProtocol.helloMs;
 
     const names = new Set<NameKey>();
@@ -64,7 +64,7 @@ export class Meter {
       routers,
       links: network.links.map(({ traffic }) => ({ bytesAToB: traffic[0].bytes, bytesBToA: traffic[1].bytes })),
       distinctItems: names.size < MAX_NAMES ? names.size : undefined,
-      controlBytes: sum(sent.map(({ controlBytes }) => controlBytes)),
+      controlBytes: sum(sent.map(({ messageBytes, controllerBytes }) => messageBytes + controllerBytes)),
       hopFieldBytes: sum(sent.map(({ hopFieldBytes }) => hopFieldBytes)),
       helloBytes: Math.round(sum(sent.map(({ from, lastHelloBytes }) => lastHelloBytes * hellosOf(from)))),
       warnings,

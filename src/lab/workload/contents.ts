@@ -15,6 +15,8 @@ const VERSION = 0x36;
 const SIGNATURE_INFO = Buffer.of(TT.DSigInfo, 3, TT.SigType, 1, SigType.Sha256);
 const DIGEST_BYTES = 32;
 const PAYLOAD_OFFSETS = 2 ** 16;
+/** The first packets made are kept, up to this many bytes. They are mostly the popular ones. */
+const KEPT_BYTES = 16 * 2 ** 20;
 
 /** What one request asks for. */
 export interface Content {
@@ -30,6 +32,8 @@ export class Contents {
   /** By catalog, then by producer. */
   readonly prefixes: NameKey[][];
   private readonly catalogKeys: NameKey[];
+  private readonly kept = new Map<NameKey, DataView>();
+  private keptBytes = 0;
   private readonly noise = randomBytes(seededRandom("payload"), PAYLOAD_OFFSETS + MAX_PAYLOAD_BYTES);
 
   constructor(
@@ -70,6 +74,15 @@ export class Contents {
 
   /** The Data of this exact name, signed with DigestSha256; undefined if the name is not of the workload's form. */
   data(key: NameKey): DataView | undefined {
+    let data = this.kept.get(key);
+    if (!data && (data = this.make(key)) && this.keptBytes < KEPT_BYTES) {
+      this.kept.set(key, data);
+      this.keptBytes += data.size;
+    }
+    return data;
+  }
+
+  private make(key: NameKey): DataView | undefined {
     const index = this.catalogKeys.findIndex((prefix) => key.startsWith(prefix));
     if (index < 0) return undefined;
     const { size, segments: usualSegments } = this.workload.catalogs[index];
@@ -87,7 +100,7 @@ export class Contents {
     return this.encode(key, payload, segments === 1 ? "" : numberComponent(SEGMENT, segments - 1));
   }
 
-  // Written in place, since a run makes one for every miss and NDNts's encoder would take most of its time.
+  // Written in place, since a large catalogue needs one for most misses and NDNts's encoder would take most of its time.
   private encode(key: NameKey, payload: number, finalBlock: string): DataView {
     const metaInfo = finalBlock && element(TT.MetaInfo, element(TT.FinalBlock, finalBlock));
     const signed =

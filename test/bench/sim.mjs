@@ -1,0 +1,56 @@
+// The simulator's speed, and how its time and memory grow. Usage: node test/bench/sim.mjs [speed|scale] [EXPERIMENT]
+// Each case runs in a process of its own. With EXPERIMENT, `speed` measures that file in place of its own network.
+import { execFileSync } from "node:child_process";
+
+const [part = "all", file] = process.argv.slice(2);
+
+if (part === "child") {
+  await import("../../dist/base/polyfill.js");
+  const { loadExperiment } = await import("../../dist/lab/experiment/load.js");
+  const { simulateRuns } = await import("../../dist/lab/sim/simulate.js");
+  const { runs } = await loadExperiment(JSON.parse(file));
+  const before = process.cpuUsage();
+  const [{ hitRatio, meanHops }] = await simulateRuns(runs, { jobs: 1 });
+  const { user, system } = process.cpuUsage(before);
+  const requests = runs.reduce((sum, { workload }) => sum + workload.warmup + workload.requests, 0);
+  const megabytes = process.resourceUsage().maxRSS / 1024;
+  console.log(JSON.stringify({ requests, seconds: (user + system) / 1e6, megabytes, hitRatio, meanHops }));
+  process.exit();
+}
+
+function measure(name, experiment) {
+  const output = execFileSync(process.execPath, [import.meta.filename, "child", JSON.stringify(experiment)]);
+  const { requests, seconds, megabytes, hitRatio, meanHops } = JSON.parse(output);
+  const cells = [
+    requests,
+    hitRatio.toFixed(3),
+    meanHops.toFixed(1),
+    seconds.toFixed(1),
+    Math.round(requests / seconds),
+  ];
+  console.log(`| ${name} | ${cells.join(" | ")} | ${Math.round(megabytes)} |`);
+}
+
+console.log("| case | requests | hit ratio | hops | CPU s | requests per CPU s | peak MB |");
+console.log("| --- | ---: | ---: | ---: | ---: | ---: | ---: |");
+
+if (part !== "scale" && file) {
+  measure(file, file);
+} else if (part !== "scale") {
+  // About the size and the path lengths of GEANT.
+  const topology = { generator: "waxman", nodes: 45, alpha: 0.3, beta: 0.15, producerDelayMs: 34 };
+  for (const placement of ["lce", "nec", "eecp", "dee"]) {
+    const workload = { contents: 10_000, ratePerConsumer: 1, warmup: 50_000, requests: 100_000 };
+    measure(`${placement}, 45 routers`, { topology, workload, cache: { capacity: 100, placement } });
+  }
+}
+
+if (part !== "speed") {
+  const topology = { generator: "transit-stub", transitDomains: 4, transitNodes: 10, stubsPerNode: 3, stubNodes: 8 };
+  // Small enough for the stores to fill within the shortest run, so that any growth would be a leak.
+  const cache = { capacity: 100, placement: "lce" };
+  for (const requests of [100_000, 1_000_000, ...(process.env.BENCH_LONG ? [10_000_000] : [])]) {
+    const workload = { contents: 1_000_000, rate: 1000, warmup: 0, requests };
+    measure("lce, 1,000 routers, a million contents", { topology, workload, cache });
+  }
+}
