@@ -4,8 +4,8 @@ import type { Neighborhood } from "../forwarder/neighborhood.js";
 import { Origin, type Rib, type Route, RouteFlag } from "../management/rib.js";
 import { MAX_COST, MAX_PREFIX_BYTES } from "../neighbors/routing/message.js";
 import { RoutingProtocol } from "../neighbors/routing/protocol.js";
-import type { RoutingSettings } from "../neighbors/routing/settings.js";
-import { componentEnd, type NameKey, scopeOf } from "../wire/name.js";
+import { isRoutable, type RoutingSettings } from "../neighbors/routing/settings.js";
+import { componentEnd, type NameKey } from "../wire/name.js";
 import { MAX_PREFIX_DEPTH } from "../wire/prefix.js";
 
 /** The origin of learnt routes. NFD gives this number no meaning. */
@@ -62,7 +62,7 @@ export class Routing {
   }
 
   private producersOf(prefix: NameKey): Route[] {
-    return scopeOf(prefix) === "global" ? this.rib.routes(prefix).filter((route) => this.isProducer(route)) : [];
+    return isRoutable(prefix) ? this.rib.routes(prefix).filter((route) => this.isProducer(route)) : [];
   }
 
   private ownCost(prefix: NameKey): number | undefined {

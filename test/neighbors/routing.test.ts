@@ -147,6 +147,13 @@ test("nothing is sent while nothing is registered or nothing changes, nor for sc
   expect([messages > 0, seen.messages]).toEqual([true, messages]);
 });
 
+test("Cairn's own control prefixes are announced like any other", async () => {
+  const net = await networkOf(CHAIN);
+  net.producer("c", "/cairn/control/nccm");
+  net.run(100);
+  expect(net.fetch(net.app("a"), "/cairn/control/nccm/plan")).toBeDefined();
+});
+
 test("filters choose by the longest prefix, and a reload applies new ones", async () => {
   const accept = { allow: ["/pub", "/pub/secret/open"], deny: ["/pub/secret"] };
   const net = await networkOf(CHAIN, { b: { routing: { accept, announce: { deny: ["/pub/near"] } } } });

@@ -21,6 +21,11 @@ export const routingSchema = z
 
 export type RoutingSettings = z.output<typeof routingSchema>;
 
+export function isRoutable(prefix: NameKey): boolean {
+  const scope = scopeOf(prefix);
+  return scope !== "localhost" && scope !== "localhop";
+}
+
 export type PrefixFilter = (prefix: NameKey) => boolean;
 
 /** The longest listed prefix decides, and `deny` wins a tie. /localhost and /localhop never pass. */
@@ -28,5 +33,5 @@ export function prefixFilter({ allow, deny }: RoutingSettings["accept"]): Prefix
   const verdicts = new PrefixTable<boolean>();
   for (const prefix of allow) verdicts.set(prefix, true);
   for (const prefix of deny) verdicts.set(prefix, false);
-  return (prefix) => scopeOf(prefix) === "global" && verdicts.match(prefix) === true;
+  return (prefix) => isRoutable(prefix) && verdicts.match(prefix) === true;
 }
