@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Server } from "node:http";
-import { getSystemErrorMap } from "node:util";
+import { getSystemErrorMap, isDeepStrictEqual } from "node:util";
 
 import type { Logger } from "pino";
 
@@ -10,6 +10,9 @@ import { seededRandom } from "../base/random.js";
 import { Sockets } from "../faces/sockets.js";
 import { listenOnPort } from "../faces/stream-listener.js";
 import { type Address, endpoint, formatHostAndPort, formatUri } from "../faces/uri.js";
+import { WebSocketListeners } from "../faces/websocket-listener.js";
+import { Management } from "../management/management.js";
+import type { AccessOptions } from "../management/options.js";
 import { createHttpServer } from "../metrics/http.js";
 import { routerMetrics } from "../metrics/router-metrics.js";
 import type { Config } from "./config.js";
@@ -19,6 +22,7 @@ import { Router } from "./router.js";
 import { statusOf } from "./status.js";
 
 const DEFAULT_HTTP = { host: "127.0.0.1", port: 9363 };
+const DEFAULT_WEBSOCKET = endpoint("ws", "127.0.0.1", 9696);
 
 /** A router on real sockets and the real clock. */
 export class Daemon {
@@ -26,6 +30,8 @@ export class Daemon {
   readonly sockets: Sockets;
   /** Where the HTTP endpoint listens, if it does. */
   http: string | undefined;
+  private readonly webSockets: WebSocketListeners;
+  private readonly management: Management;
   private httpServer: Server | undefined;
   private isReady = false;
 
@@ -42,18 +48,60 @@ export class Daemon {
   }
 
   private constructor(
-    config: Config,
+    private readonly startedWith: Config,
     readonly log: Logger,
   ) {
-    this.router = new Router(config, { clock: new SystemClock(), random: seededRandom(randomUUID()), log });
-    this.sockets = new Sockets(this.router.env, this.router.pipelines.faces);
+    const router = new Router(startedWith, { clock: new SystemClock(), random: seededRandom(randomUUID()), log });
+    const { env, pipelines, rib } = (this.router = router);
+    this.sockets = new Sockets(env, pipelines.faces);
+    this.webSockets = new WebSocketListeners(this.sockets.context, pipelines.faces);
+    this.management = new Management({
+      env,
+      pipelines,
+      rib,
+      sockets: this.sockets,
+      strategyNamed: (name) => router.hooks.strategyNamed(name),
+      status: () => statusOf(router),
+      outcomes: router.schemeMetrics.counter("management_commands", "Management commands, by status code."),
+    });
+    this.setAccess(startedWith);
+  }
+
+  /** Keeps the faces and the cached Data. If a hook fails to start it throws UserError, and nothing has changed. */
+  reload(config: Config): void {
+    this.router.reconfigure(config);
+    this.setAccess(config);
+    this.log.level = config.log.level;
+    const fixed = ({ listen, http, log }: Config): Record<string, unknown> => ({
+      listen,
+      http,
+      "log.format": log.format,
+    });
+    const [before, after] = [fixed(this.startedWith), fixed(config)];
+    const keys = Object.keys(after).filter((key) => !isDeepStrictEqual(before[key], after[key]));
+    if (keys.length > 0) this.log.warn({ keys }, "these changes take effect only after a restart");
+    const { placement, replacement, capacity } = statusOf(this.router).cache;
+    this.log.info({ placement, replacement, capacity }, "configuration reloaded");
   }
 
   async close(): Promise<void> {
     this.isReady = false;
+    this.management.close();
     this.router.close();
     this.httpServer?.close().closeAllConnections();
-    await this.sockets.close();
+    await Promise.all([this.sockets.close(), this.webSockets.close()]);
+  }
+
+  private setAccess({
+    access = { subnets: [], keys: [], origins: ["loopback"] },
+  }: Config & { access?: AccessOptions }): void {
+    this.management.access.configure(access);
+    this.webSockets.origins = access.origins;
+  }
+
+  private async listenOn(address: Address): Promise<void> {
+    if (address.scheme === "ws") this.sockets.listening.push(await this.webSockets.listen(address));
+    else await this.sockets.listen(address);
   }
 
   private async listen(config: Config): Promise<void> {
@@ -61,9 +109,12 @@ export class Daemon {
     const addresses = config.listen ?? defaultListeners();
     for (const address of addresses.toSorted((a, b) => Number(a.scheme === "unix") - Number(b.scheme === "unix"))) {
       if (address.scheme === "unix" && !this.httpServer) await this.serveHttp(config);
-      await this.sockets.listen(address).catch((error: NodeJS.ErrnoException) => {
+      await this.listenOn(address).catch((error: NodeJS.ErrnoException) => {
         const lacksIPv6 = !config.listen && (error.code === "EADDRNOTAVAIL" || error.code === "EAFNOSUPPORT");
-        if (!lacksIPv6) throw cannotListen(formatUri(address), error);
+        const failure = cannotListen(formatUri(address), error);
+        // Other programs use that port too, and few routers need it.
+        if (address === DEFAULT_WEBSOCKET) this.log.warn({ cause: failure.message }, "browsers cannot connect");
+        else if (!lacksIPv6) throw failure;
       });
     }
     if (!this.httpServer) await this.serveHttp(config);
@@ -98,7 +149,7 @@ export class Daemon {
 
 function defaultListeners(): Address[] {
   const loopback = ["127.0.0.1", "::1"].flatMap((host) => [endpoint("udp", host, 6363), endpoint("tcp", host, 6363)]);
-  return [{ scheme: "unix", path: defaultSocket() }, ...loopback];
+  return [{ scheme: "unix", path: defaultSocket() }, ...loopback, DEFAULT_WEBSOCKET];
 }
 
 function cannotListen(uri: string, error: unknown): UserError {

@@ -21,11 +21,13 @@ export interface Status {
     decisions: Record<string, number>;
   };
   tables: { faces: number; routes: number; fibEntries: number; pitEntries: number };
+  /** Prefixes that routing has a way to, and the updates that it has still to deal with: none once converged. */
+  routing: { prefixes: number; backlog: number };
   neighbors: Array<{ uri: string; name: string; alive: boolean; delayMs?: number; bytesIn: number; bytesOut: number }>;
   drops: Record<string, number>;
 }
 
-export function statusOf({ config, store, neighbors, rib, pipelines }: Router): Status {
+export function statusOf({ config, store, neighbors, rib, routing, pipelines }: Router): Status {
   const { caching, faces, fib, pit } = pipelines;
   const total = new FaceCounters();
   for (const counters of faces.totals().values()) total.add(counters);
@@ -46,6 +48,7 @@ export function statusOf({ config, store, neighbors, rib, pipelines }: Router): 
       decisions: Object.fromEntries(caching.decisions.get(caching.scheme.name)?.entries() ?? []),
     },
     tables: { faces: faces.size, routes: rib.size, fibEntries: fib.size, pitEntries: pit.size },
+    routing: routing.status,
     neighbors: neighbors.peers.map(({ face, name, alive, delayMs }) => ({
       uri: face.label,
       name,

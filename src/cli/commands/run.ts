@@ -1,5 +1,7 @@
 import type { Command } from "commander";
 
+import { messageOf } from "../../base/errors.js";
+
 interface Options {
   config?: string;
   set?: string[];
@@ -7,7 +9,7 @@ interface Options {
 
 export function define(command: Command): void {
   command
-    .description("run a forwarder")
+    .description("run a forwarder; SIGHUP reloads its configuration")
     .option("-c, --config <file>", "a YAML or JSON configuration; every key is optional")
     .option("-s, --set <key=value...>", "set one key, such as cache.placement=nec")
     .action(run);
@@ -27,6 +29,18 @@ async function run({ config: file, set }: Options): Promise<void> {
   };
   for (const signal of ["SIGTERM", "SIGINT"])
     process.once(signal, () => void stop(signal).catch(() => process.exit(1)));
+
+  // One reload at a time, so that the last signal's file is the one that stays.
+  let reloading: Promise<unknown> = starting.catch(() => undefined);
+  const reload = async (): Promise<void> => {
+    const daemon = await starting;
+    try {
+      daemon.reload(await loadConfig(file, set));
+    } catch (error) {
+      daemon.log.error({ cause: messageOf(error) }, "reload failed; the old configuration stays");
+    }
+  };
+  process.on("SIGHUP", () => void (reloading = reloading.then(reload).catch(() => undefined)));
 
   const socket = (await starting).sockets.listening.find((address) => address.scheme === "unix");
   if (socket && socket.path !== NFD_SOCKET)

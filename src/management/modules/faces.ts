@@ -1,0 +1,176 @@
+import { isIP } from "node:net";
+
+import type { Environment } from "../../base/environment.js";
+import { messageOf } from "../../base/errors.js";
+import { LinkFace } from "../../faces/link-face.js";
+import type { Sockets } from "../../faces/sockets.js";
+import { MIN_MTU, UdpFace } from "../../faces/udp-face.js";
+import { formatUri, type IpAddress, isLoopback, parseUri } from "../../faces/uri.js";
+import type { FaceTable } from "../../forwarder/face-table.js";
+import type { Face } from "../../forwarder/face.js";
+import { MalformedPacket } from "../../wire/tlv.js";
+import { componentValue, type Encoded, text, tlv, Type } from "../codec.js";
+import {
+  command,
+  type ControlParameters,
+  type ControlResponse,
+  flagIn,
+  full,
+  invalid,
+  type Module,
+  ok,
+} from "../command.js";
+import { applySettings, faceFilter, FaceFlag, faceStatus, PERSISTENCIES, settingsOf } from "../face-status.js";
+
+const SETTINGS = ["persistency", "markingInterval", "congestionThreshold", "mtu", "flags", "mask"] as const;
+/** Connections that are being made at once. */
+const MAX_DIALS = 64;
+/** Canonical in NFD, which has faces of these kinds. */
+const OTHER_SCHEMES = /^(ether:\/\/\[([0-9a-f]{2}:){5}[0-9a-f]{2}\]|dev:\/\/[^/:]+|udp[46]\+dev:\/\/[^/:]+:\d+)$/;
+
+/** faces/create, update, destroy, list, query and channels. */
+export class FacesModule implements Module {
+  readonly commands = {
+    create: command(["uri"], ["localUri", ...SETTINGS], (parameters) => this.create(parameters)),
+    update: command([], ["faceId", ...SETTINGS], (parameters, sender) => this.update(parameters, sender)),
+    destroy: command(["faceId"], [], ({ faceId }) => this.destroy(faceId)),
+  };
+
+  readonly datasets: Module["datasets"] = {
+    list: () => this.list(() => true),
+    query: ({ rest }) => {
+      try {
+        return this.list(faceFilter(componentValue(rest.at(-1) ?? "")));
+      } catch (error) {
+        if (error instanceof MalformedPacket) return { code: 400, text: "Malformed filter" };
+        throw error;
+      }
+    },
+    channels: () =>
+      this.sockets.listening.map((address) => tlv(Type.ChannelStatus, text(Type.LocalUri, formatUri(address)))),
+  };
+
+  private dials = 0;
+  private isClosed = false;
+
+  constructor(
+    private readonly env: Environment,
+    private readonly faces: FaceTable,
+    private readonly sockets: Pick<Sockets, "connect" | "listening">,
+  ) {}
+
+  close(): void {
+    this.isClosed = true;
+  }
+
+  private *list(matches: (face: Face) => boolean): Generator<Encoded> {
+    const faces = [...this.faces.values()].filter(matches).sort((a, b) => a.id - b.id);
+    for (const face of faces) yield faceStatus(face, this.env.clock.now());
+  }
+
+  private async create(parameters: ControlParameters & { uri: string }): Promise<ControlResponse> {
+    const { uri, localUri, persistency = 0n } = parameters;
+    for (const [end, given] of Object.entries({ remote: uri, local: localUri ?? uri })) {
+      if (!/^\w+(\+\w+)?:\/\//.test(given)) return { code: 400, text: "Malformed command" };
+      if (!canonical(given) && !OTHER_SCHEMES.test(given)) return { code: 400, text: `Non-canonical ${end} URI` };
+    }
+    const address = canonical(uri);
+    const obstacle = address ? obstacleTo(address, parameters) : "Unsupported protocol";
+    if (obstacle) return { code: 406, text: obstacle };
+
+    const existing = this.conflict(uri);
+    if (existing) return existing;
+    if (!this.faces.admits(true)) return full("faces");
+    if (this.dials >= MAX_DIALS) {
+      this.env.limitHits.add("faceDials");
+      return full("faceDials");
+    }
+    let face: Face;
+    try {
+      this.dials++;
+      face = await this.sockets.connect(address!, persistency === 0n ? "persistent" : "permanent");
+    } catch (error) {
+      const cause = (error as Error).name === "AbortError" ? "timed out" : messageOf(error);
+      return { code: 504, text: `Connection failed: ${cause}` };
+    } finally {
+      this.dials--;
+    }
+
+    // Other commands have run meanwhile.
+    const refusal = this.conflict(uri) ?? (this.isClosed || !this.faces.admits(true) ? full("faces") : undefined);
+    if (refusal) {
+      face.close();
+      return refusal;
+    }
+    applySettings(face, parameters);
+    return ok(description(this.faces.add(face)));
+  }
+
+  private conflict(uri: string): ControlResponse | undefined {
+    const face = [...this.faces.values()].find(({ remoteUri }) => remoteUri === uri);
+    return face && { code: 409, text: "Face with remote URI already exists", body: description(face) };
+  }
+
+  private update(parameters: ControlParameters, sender: Face): ControlResponse {
+    const { faceId, persistency, mtu } = parameters;
+    const face = faceId ? this.faces.get(Number(faceId)) : sender;
+    if (!face || face.closed) return { code: 404, text: "Specified face does not exist" };
+
+    // The reply to a refusal holds what was wrong. Management itself depends on the local fields of inner faces.
+    const wrong: ControlParameters = {};
+    const localFields = flagIn(parameters, FaceFlag.LocalFields) ?? face.localFields;
+    if (localFields !== face.localFields && !(face.local && face instanceof LinkFace)) {
+      Object.assign(wrong, { flags: localFields ? FaceFlag.LocalFields : 0n, mask: FaceFlag.LocalFields });
+    }
+    const wanted = persistency === undefined ? face.persistency : PERSISTENCIES.at(Number(persistency));
+    if (wanted !== face.persistency && !(wanted && /^(udp|tcp)/.test(face.remoteUri))) wrong.persistency = persistency;
+    if (mtu !== undefined && (mtu < MIN_MTU || !(face instanceof UdpFace))) wrong.mtu = mtu;
+    if (Object.keys(wrong).length > 0) return { code: 409, text: "Invalid properties specified", body: wrong };
+
+    // A face that turns on-demand has its whole idle time before it.
+    if (face instanceof UdpFace && wanted !== face.persistency) face.heardAt = this.env.clock.now();
+    applySettings(face, parameters);
+    return ok(settingsOf(face));
+  }
+
+  private destroy(faceId: bigint): ControlResponse {
+    if (faceId === 0n) return invalid("faceId cannot be 0");
+    const face = this.faces.get(Number(faceId));
+    if (face && !(face instanceof LinkFace)) return { code: 403, text: "A face inside the router cannot be destroyed" };
+    face?.close();
+    return ok({ faceId });
+  }
+}
+
+function description(face: Face): ControlParameters {
+  return { ...settingsOf(face), uri: face.remoteUri, localUri: face.localUri };
+}
+
+/** The address, if `uri` is its one spelling: a numbered scheme, an IP address and a port. */
+function canonical(uri: string): IpAddress | undefined {
+  if (!/^(udp|tcp)[46]:/.test(uri)) return undefined;
+  try {
+    const address = parseUri(uri) as IpAddress;
+    const isReachable = address.port > 0 && !(address.scheme === "tcp" && isMulticast(address.host));
+    return isIP(address.host) && isReachable && formatUri(address) === uri ? address : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isMulticast(host: string): boolean {
+  return /^(22[4-9]\.|23\d\.|ff[0-9a-f]{2}:)/.test(host);
+}
+
+function obstacleTo({ scheme, host }: IpAddress, parameters: ControlParameters): string | undefined {
+  const { localUri, persistency = 0n, mtu } = parameters;
+  const kind = scheme.toUpperCase();
+  if (localUri !== undefined) return `Unicast ${kind} faces cannot be created with a LocalUri`;
+  if (persistency !== 0n && persistency !== 2n) return `Outgoing ${kind} faces are persistent or permanent`;
+  if (isMulticast(host)) return "Cannot create multicast UDP faces";
+  if (flagIn(parameters, FaceFlag.LocalFields) && (scheme === "udp" || !isLoopback(host))) {
+    return "Local fields can only be enabled on faces with local scope";
+  }
+  if (mtu !== undefined && scheme === "tcp") return "TCP faces do not support MTU overrides";
+  return mtu !== undefined && mtu < MIN_MTU ? `Override MTU cannot be less than ${MIN_MTU}` : undefined;
+}
