@@ -4,6 +4,7 @@ import { limitsSchema } from "../base/limits.js";
 import { parsedBy, textSchema } from "../base/schema.js";
 import { MIN_MTU } from "../faces/udp-face.js";
 import { formatUri, parseHostAndPort, parseUri } from "../faces/uri.js";
+import { accessSchema } from "../management/options.js";
 import { MAX_NAME_LENGTH, MAX_NEIGHBORS } from "../neighbors/hello.js";
 import { routingSchema } from "../neighbors/routing/settings.js";
 import { hookSpecSchema } from "../schemes/resolve.js";
@@ -93,6 +94,7 @@ export const configSchema = z.strictObject({
       maxRequestLevel: z.int().min(1).max(MAX_LEVEL).default(MAX_LEVEL),
     })
     .prefault({}),
+  access: accessSchema.prefault({}),
   limits: limitsSchema.prefault({}),
   log: z
     .strictObject({

@@ -6,6 +6,7 @@ import type { z } from "zod";
 import { InputDocument } from "../base/document.js";
 import { messageOf } from "../base/errors.js";
 import { readText } from "../base/text-file.js";
+import { type AccessOptions, resolveAccess } from "../management/options.js";
 import { type Hook, resolveHook } from "../schemes/resolve.js";
 import type { NameKey } from "../wire/name.js";
 import { configSchema } from "./config-schema.js";
@@ -14,8 +15,9 @@ import { withOverrides } from "./overrides.js";
 type Checked = z.output<typeof configSchema>;
 
 /** A configuration that has been checked, with its defaults filled in and its hooks loaded. */
-export interface Config extends Omit<Checked, "name" | "cache" | "strategies"> {
+export interface Config extends Omit<Checked, "name" | "cache" | "strategies" | "access"> {
   name: string;
+  access: AccessOptions;
   cache: Omit<Checked["cache"], "placement" | "replacement"> & {
     placement: Hook<"placement">;
     replacement: Hook<"replacement">;
@@ -51,6 +53,7 @@ export async function resolveConfig(document: InputDocument): Promise<Config> {
     neighborProtocol: { ...neighborProtocol, key: sharedKey(neighborProtocol, document) },
     cache: { ...cache, placement, replacement },
     strategies,
+    access: resolveAccess(checked.access, document),
   };
 }
 
