@@ -40,3 +40,9 @@ function isOwn(folder: string): boolean {
     return false;
   }
 }
+
+/** Where an application that is told nothing may find a router, the likeliest first. */
+export function usualSockets(): string[] {
+  // Anybody can make a folder of that name under /tmp.
+  return isOwn(dirname(userSocket())) ? [NFD_SOCKET, userSocket()] : [NFD_SOCKET];
+}
