@@ -13,14 +13,19 @@ import { Lru } from "../store/replacement/lru.js";
 import { RandomReplacement } from "../store/replacement/random.js";
 import { S3Fifo } from "../store/replacement/s3fifo.js";
 import { Sieve } from "../store/replacement/sieve.js";
+import { apc } from "./baselines/apc.js";
 import { cl4m } from "./baselines/cl4m.js";
 import { dbf } from "./baselines/dbf.js";
 import { edge } from "./baselines/edge.js";
 import { lcd } from "./baselines/lcd.js";
+import { mpc } from "./baselines/mpc.js";
 import { probcache, probcachePlus } from "./baselines/probcache.js";
 import { lce, none, prob } from "./baselines/simple.js";
+import { clpc, clpcReplacement } from "./clpc/index.js";
 import { benefit, dee } from "./dee/index.js";
 import { eecp } from "./eecp.js";
+import { nccm } from "./nccm/index.js";
+import { nccr } from "./nccr/index.js";
 import { nec } from "./nec.js";
 import { popularity } from "./popularity.js";
 
@@ -34,7 +39,7 @@ export type HookKind = keyof Definitions;
 
 /** The hooks that a configuration can name without a file. */
 export const BUILT_IN: { readonly [Kind in HookKind]: ReadonlyArray<Definitions[Kind]> } = {
-  placement: [none, lce, nec, eecp, dee, lcd, edge, prob, probcache, probcachePlus, cl4m, dbf],
+  placement: [none, lce, nec, eecp, dee, clpc, nccm, lcd, edge, prob, probcache, probcachePlus, cl4m, mpc, dbf, apc],
   replacement: [
     defineReplacement({ name: "lru", create: () => new Lru() }),
     defineReplacement({ name: "fifo", create: () => new Fifo() }),
@@ -43,7 +48,9 @@ export const BUILT_IN: { readonly [Kind in HookKind]: ReadonlyArray<Definitions[
     defineReplacement({ name: "sieve", create: () => new Sieve() }),
     defineReplacement({ name: "s3fifo", create: () => new S3Fifo() }),
     popularity,
+    nccr,
     benefit,
+    clpcReplacement,
   ],
   strategy: [
     defineStrategy({ name: "best-route", create: () => bestRoute }),
