@@ -12,7 +12,6 @@ import { listenOnPort } from "../faces/stream-listener.js";
 import { type Address, endpoint, formatHostAndPort, formatUri } from "../faces/uri.js";
 import { WebSocketListeners } from "../faces/websocket-listener.js";
 import { Management } from "../management/management.js";
-import type { AccessOptions } from "../management/options.js";
 import { createHttpServer } from "../metrics/http.js";
 import { routerMetrics } from "../metrics/router-metrics.js";
 import type { Config } from "./config.js";
@@ -92,9 +91,7 @@ export class Daemon {
     await Promise.all([this.sockets.close(), this.webSockets.close()]);
   }
 
-  private setAccess({
-    access = { subnets: [], keys: [], origins: ["loopback"] },
-  }: Config & { access?: AccessOptions }): void {
+  private setAccess({ access }: Config): void {
     this.management.access.configure(access);
     this.webSockets.origins = access.origins;
   }

@@ -5,9 +5,9 @@ import { Interest } from "@ndn/packet";
 import { InputError, messageOf, UserError } from "../../base/errors.js";
 import { formatHostAndPort, formatUri, parseHostAndPort } from "../../faces/uri.js";
 import { field, readFields, Type } from "../../management/codec.js";
-import { Application, Unanswered } from "../../node/application.js";
 import type { Status } from "../../node/status.js";
 import { TlvReader } from "../../wire/tlv.js";
+import { Consumer, Unanswered } from "../transfer/consumer.js";
 import { Download } from "../transfer/download.js";
 
 const TIMEOUT_MS = 10_000;
@@ -50,11 +50,11 @@ async function overHttp(url: URL): Promise<string> {
 }
 
 async function overNdn(uri: string | undefined): Promise<string> {
-  const application = await Application.connect({ uri });
-  const where = formatUri(application.address);
+  const consumer = await Consumer.connect(uri);
+  const where = formatUri(consumer.address);
   const dataset = async (name: string): Promise<Buffer> => {
     const interest = new Interest(`/localhost/nfd/status/${name}`, Interest.CanBePrefix, Interest.MustBeFresh);
-    return buffer(new Download(application, await application.ask(interest), TIMEOUT_MS).contents());
+    return buffer(new Download(consumer, await consumer.ask(interest), TIMEOUT_MS).contents());
   };
   try {
     const general = await dataset("general");
@@ -69,6 +69,6 @@ async function overNdn(uri: string | undefined): Promise<string> {
     if (!(error instanceof Unanswered)) throw error;
     throw new UserError(`${where} did not answer; a router tells only its own host over NDN, so try its HTTP address`);
   } finally {
-    application.close();
+    consumer.close();
   }
 }

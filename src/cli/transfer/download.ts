@@ -1,82 +1,69 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { Segment, Version } from "@ndn/naming-convention2";
-import { type Data, digestSigning, Interest, type Name, SigType } from "@ndn/packet";
-import { makeDiscoveryInterest, Metadata } from "@ndn/rdr";
-import { fetch } from "@ndn/segmented-object";
+import { Keyword, Segment, Version } from "@ndn/naming-convention2";
+import { type Data, Interest, Name, SigType, TT } from "@ndn/packet";
 import { Decoder } from "@ndn/tlv";
 
-import { UserError } from "../../base/errors.js";
-import { type Application, Unanswered } from "../../node/application.js";
+import { messageOf, UserError } from "../../base/errors.js";
+import type { DataView } from "../../wire/data.js";
 import { NackReason } from "../../wire/lp.js";
+import { nameOf } from "../../wire/name.js";
+import { verifyData } from "../../wire/signing.js";
+import { type Consumer, Unanswered } from "./consumer.js";
 import { showName } from "./names.js";
+import { MAX_RTO_MS, Pipeline } from "./pipeline.js";
 
 const FIRST_LIFETIME_MS = 1000;
 /** A route that was just registered may still be on its way here. */
 const NO_ROUTE_PATIENCE_MS = 1000;
 const RETRY_PAUSE_MS = 100;
-/** Short, so that a link that comes back is noticed soon. */
-const MAX_RTO_MS = 4000;
 
 /** One version of a segmented object, found and fetched as ndnget does it. */
 export class Download {
   /** Finds the latest version, unless `name` ends in one, and fetches its first segment. */
-  static async open(application: Application, name: Name, timeoutMs: number): Promise<Download> {
+  static async open(consumer: Consumer, name: Name, timeoutMs: number): Promise<Download> {
     const retry = <T>(attempt: (lifetime: number) => Promise<T>): Promise<T> => persist(name, timeoutMs, attempt);
-    const found = name.at(-1).is(Version) ? name : await retry((lifetime) => discover(application, name, lifetime));
+    const found = name.at(-1).is(Version) ? name : await retry((lifetime) => discover(consumer, name, lifetime));
     const first = await retry((lifetime) =>
-      application.ask(new Interest(found.append(Segment, 0), Interest.Lifetime(lifetime))),
+      consumer.ask(new Interest(found.append(Segment, 0), Interest.Lifetime(lifetime))),
     );
-    return new Download(application, first, timeoutMs);
+    return new Download(consumer, first, timeoutMs);
   }
 
   readonly name: Name;
+  /** Undefined if the producer tells only in the last one. */
+  readonly segments: number | undefined;
+  private readonly first: Data;
 
   constructor(
-    private readonly application: Application,
-    private readonly first: Data,
+    private readonly consumer: Consumer,
+    first: DataView,
     /** How long to wait for the next segment. */
     private readonly timeoutMs: number,
   ) {
-    this.name = first.name.getPrefix(-1);
-  }
-
-  /** Undefined if the producer tells only in the last one. */
-  get segments(): number | undefined {
-    const { finalBlockId } = this.first;
-    return finalBlockId?.is(Segment) ? finalBlockId.as(Segment) + 1 : undefined;
+    this.first = checked(first);
+    this.name = this.first.name.getPrefix(-1);
+    this.segments = segmentsOf(this.first);
   }
 
   /** The segments' contents, in order. */
   async *contents(): AsyncGenerator<Uint8Array> {
-    yield await checkedContent(this.first);
-    if (this.segments === 1) return;
-    const stalled = new AbortController();
-    const rest = fetch(this.name, {
-      fw: this.application.fw,
-      segmentRange: [1, this.segments],
-      retxLimit: Infinity,
-      rtte: { maxRto: MAX_RTO_MS },
-      signal: stalled.signal,
-    });
-    // The clock stops while the reader of the content is slow.
-    const watch = (): NodeJS.Timeout => setTimeout(() => stalled.abort(), this.timeoutMs);
-    let watchdog = watch();
-    let next = 1;
+    yield this.first.content;
+    const pipeline = new Pipeline(this.consumer, this.name, 1, this.segments);
     try {
-      for await (const data of rest) {
-        clearTimeout(watchdog);
-        yield await checkedContent(data);
-        next++;
-        watchdog = watch();
+      for (let number = 1; number < pipeline.end; number++) {
+        const data = checked(await pipeline.take(this.timeoutMs));
+        pipeline.end = segmentsOf(data) ?? pipeline.end;
+        yield data.content;
       }
-    } catch (error) {
-      if (!stalled.signal.aborted) throw error;
-      throw new UserError(`${showName(this.name.append(Segment, next))}: no answer for ${this.timeoutMs / 1000} s`);
     } finally {
-      clearTimeout(watchdog);
+      pipeline.close();
     }
   }
+}
+
+function segmentsOf({ finalBlockId }: Data): number | undefined {
+  return finalBlockId?.is(Segment) ? finalBlockId.as(Segment) + 1 : undefined;
 }
 
 /** Repeats an attempt, with a longer lifetime each time, until the time is up. */
@@ -99,35 +86,38 @@ async function persist<T>(name: Name, timeoutMs: number, attempt: (lifetime: num
 }
 
 /** By the metadata that ndnserve publishes; failing that, by any fresh segment. */
-async function discover(application: Application, name: Name, lifetime: number): Promise<Name> {
-  let metadata: Data;
+async function discover(consumer: Consumer, name: Name, lifetime: number): Promise<Name> {
+  const askUnder = (prefix: Name): Promise<DataView> =>
+    consumer.ask(new Interest(prefix, Interest.CanBePrefix, Interest.MustBeFresh, Interest.Lifetime(lifetime)));
+  let metadata: DataView;
   try {
-    metadata = await application.ask(new Interest(makeDiscoveryInterest(name), Interest.Lifetime(lifetime)));
+    metadata = await askUnder(name.append(Keyword, "metadata"));
   } catch (error) {
-    const found = await application.ask(
-      new Interest(name, Interest.CanBePrefix, Interest.MustBeFresh, Interest.Lifetime(lifetime)),
-    );
-    const prefix = found.name.getPrefix(-1);
+    const found = nameOf((await askUnder(name)).key);
+    const prefix = found.getPrefix(-1);
     const isVersion = prefix.length === name.length + 1 && prefix.at(-1).is(Version);
-    if (found.name.at(-1).is(Segment) && (isVersion || prefix.equals(name))) return prefix;
+    if (found.at(-1).is(Segment) && (isVersion || prefix.equals(name))) return prefix;
     throw error;
   }
-  const content = await checkedContent(metadata);
+  const { content } = checked(metadata);
   try {
-    return Decoder.decode(content, Metadata).name;
+    const element = new Decoder(content).read();
+    if (element.type === TT.Name) return new Name(element.value);
   } catch {
-    throw new UserError(`${showName(metadata.name)}: the metadata holds no name`);
+    // Said below.
   }
+  throw new UserError(`${showName(nameOf(metadata.key))}: the metadata holds no name`);
 }
 
 /** A signature by a key is not checked: that needs a trust policy. */
-async function checkedContent(data: Data): Promise<Uint8Array> {
-  if (data.contentType !== 0)
-    throw new UserError(`${showName(data.name)}: has ContentType ${data.contentType}, not content`);
-  if (data.sigInfo.type === SigType.Sha256) {
-    await digestSigning.verify(data).catch(() => {
-      throw new UserError(`${showName(data.name)}: the content does not match its digest`);
-    });
+function checked(view: DataView): Data {
+  try {
+    const data = view.decode();
+    if (data.contentType !== 0) throw new Error(`has ContentType ${data.contentType}, not content`);
+    if (data.sigInfo.type === SigType.Sha256 && !verifyData(view))
+      throw new Error("the content does not match its digest");
+    return data;
+  } catch (error) {
+    throw new UserError(`${showName(nameOf(view.key))}: ${messageOf(error)}`);
   }
-  return data.content;
 }

@@ -8,9 +8,8 @@ import { getSystemErrorMap } from "node:util";
 import { SingleBar } from "cli-progress";
 
 import { UserError } from "../../base/errors.js";
-import { Application } from "../../node/application.js";
+import { Consumer } from "./consumer.js";
 import { Download } from "./download.js";
-import { LevelTransport } from "./level-transport.js";
 import { readName, showName } from "./names.js";
 
 export interface GetOptions {
@@ -24,17 +23,14 @@ export interface GetOptions {
 
 export async function get(uri: string, { router, output, level, timeout, quiet }: GetOptions): Promise<void> {
   const name = readName(uri);
-  const application = await Application.connect({
-    uri: router,
-    wrap: (transport) => (level ? new LevelTransport(transport, level) : transport),
-  });
+  const consumer = await Consumer.connect(router, level);
   // The bar would be drawn over content that goes to the same terminal.
   const showsBar = !quiet && process.stderr.isTTY && (output !== undefined || !process.stdout.isTTY);
   let bar: SingleBar | undefined;
   try {
     const target = openTarget(output);
     const startedAt = performance.now();
-    const download = await Download.open(application, name, timeout * 1000);
+    const download = await Download.open(consumer, name, timeout * 1000);
     let bytes = 0;
     const megabits = (): string => ((bytes * 8) / 1000 / (performance.now() - startedAt)).toFixed(1);
     if (showsBar) bar = startBar(download.segments);
@@ -56,7 +52,7 @@ export async function get(uri: string, { router, output, level, timeout, quiet }
     throw new UserError(`cannot write ${output ?? "the output"}: ${getSystemErrorMap().get(errno)?.[1] ?? code}`);
   } finally {
     bar?.stop();
-    application.close();
+    consumer.close();
   }
 }
 
