@@ -1,0 +1,114 @@
+import type { Blueprint } from "../blueprint.js";
+import {
+  CONFIG_FOLDER,
+  type Container,
+  controllerContainer,
+  hasSecrets,
+  HTTP_PORT,
+  NDN_PORT,
+  routerContainers,
+  SOCKET_FOLDER,
+  trafficContainers,
+} from "./containers.js";
+import { type Files, yamlOf } from "./files.js";
+
+/** The controller shares its router's pod, and so its ports. */
+const CONTROLLER_HTTP_PORT = HTTP_PORT + 1;
+/** The user `node` of the image. */
+const USER = 1000;
+
+const NDN_PORTS = [
+  { name: "ndn-udp", port: NDN_PORT, protocol: "UDP" },
+  { name: "ndn-tcp", port: NDN_PORT, protocol: "TCP" },
+  { name: "metrics", port: HTTP_PORT, protocol: "TCP" },
+];
+
+/** For each router: its configuration, a Service and a Deployment. */
+export function kubernetesFiles(blueprint: Blueprint, image = "ndn-cairn:testbed"): Files {
+  const { controller } = blueprint;
+  const isSecret = hasSecrets(blueprint);
+  const objects = [
+    ...routerContainers(blueprint).flatMap((router, n) => {
+      const sidecars = n === controller?.router ? [controllerContainer(controller, CONTROLLER_HTTP_PORT)] : [];
+      return [serviceOf(router.name), ...workloadOf([router, ...sidecars], image, isSecret)];
+    }),
+    ...trafficContainers(blueprint).flatMap((container) => workloadOf([container], image, false)),
+  ];
+  const header =
+    "# Written by `cairn testbed export`. Apply it in a namespace of its own: kubectl apply -n NAME -f FILE\n";
+  return { "kubernetes.yaml": header + objects.map(yamlOf).join("---\n") };
+}
+
+function metadataOf(name: string): { name: string; labels: Record<string, string> } {
+  return { name, labels: { "app.kubernetes.io/name": "cairn", "app.kubernetes.io/instance": name } };
+}
+
+/** Headless: neighbours know each other by source address, so a name must give the pod's own. */
+function serviceOf(name: string): object {
+  const metadata = metadataOf(name);
+  const spec = { clusterIP: "None", publishNotReadyAddresses: true, selector: metadata.labels, ports: NDN_PORTS };
+  return { apiVersion: "v1", kind: "Service", metadata, spec };
+}
+
+/** One pod of these containers, and their files. */
+function workloadOf(containers: Container[], image: string, isSecret: boolean): object[] {
+  const [{ name, command }] = containers;
+  const metadata = metadataOf(name);
+  const { labels } = metadata;
+  const data = Object.fromEntries(containers.flatMap(({ files }) => Object.entries(files)));
+  const annotations = {
+    "prometheus.io/scrape": "true",
+    "prometheus.io/port": `${HTTP_PORT}`,
+    "prometheus.io/path": "/metrics",
+  };
+  const pod = {
+    automountServiceAccountToken: false,
+    enableServiceLinks: false,
+    securityContext: { runAsNonRoot: true, runAsUser: USER, fsGroup: USER, seccompProfile: { type: "RuntimeDefault" } },
+    containers: containers.map((container) => containerOf(container, image)),
+    volumes: [
+      { name: "config", ...(isSecret ? { secret: { secretName: name } } : { configMap: { name } }) },
+      { name: "socket", emptyDir: {} },
+    ],
+  };
+  const spec = {
+    replicas: 1,
+    // Two pods of one router at once would be one neighbour with two addresses.
+    strategy: { type: "Recreate" },
+    selector: { matchLabels: labels },
+    template: { metadata: { labels, ...(command[0] === "run" && { annotations }) }, spec: pod },
+  };
+  return [
+    {
+      apiVersion: "v1",
+      ...(isSecret ? { kind: "Secret", metadata, stringData: data } : { kind: "ConfigMap", metadata, data }),
+    },
+    { apiVersion: "apps/v1", kind: "Deployment", metadata, spec },
+  ];
+}
+
+function containerOf({ name, command }: Container, image: string): object {
+  const isRouter = command[0] === "run";
+  const probe = (path: string): object => ({
+    httpGet: { path, port: isRouter ? HTTP_PORT : CONTROLLER_HTTP_PORT },
+    periodSeconds: 5,
+    timeoutSeconds: 3,
+  });
+  return {
+    name,
+    image,
+    args: command,
+    ...(isRouter && { ports: NDN_PORTS.map(({ port, ...rest }) => ({ ...rest, containerPort: port })) }),
+    ...(command[0] !== "traffic" && {
+      startupProbe: { ...probe("/healthz"), failureThreshold: 24 },
+      livenessProbe: probe("/healthz"),
+      readinessProbe: probe("/readyz"),
+    }),
+    resources: { requests: { cpu: "50m", memory: "128Mi" } },
+    securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ["ALL"] } },
+    volumeMounts: [
+      { name: "config", mountPath: CONFIG_FOLDER, readOnly: true },
+      { name: "socket", mountPath: SOCKET_FOLDER },
+    ],
+  };
+}

@@ -1,0 +1,146 @@
+// Runs in the browser, so it imports only types.
+import type { Snapshot } from "./snapshot.js";
+
+const REFRESH_MS = 1000;
+const WINDOW_MS = 10_000;
+/** Hellos alone stay below this. */
+const BUSY_KBPS = 8;
+const MAX_LABELLED_LINKS = 24;
+
+const byId = (id: string): HTMLElement => document.getElementById(id)!;
+const percent = (share: number | undefined): string => (share === undefined ? "-" : `${Math.round(100 * share)}%`);
+
+function shape(tag: string, attributes: Record<string, string | number>, ...children: Array<Node | string>): Element {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.append(...children);
+  return element;
+}
+
+function row(isUp: boolean, cells: Array<string | number>): HTMLElement {
+  const line = Object.assign(document.createElement("tr"), { className: isUp ? "" : "down" });
+  for (const cell of cells) line.insertCell().textContent = String(cell);
+  return line;
+}
+
+/** Each second, between two snapshots. A counter that fell belongs to a router that has restarted. */
+function rate(now: Snapshot, before: Snapshot, read: (of: Snapshot) => number | null | undefined): number {
+  const [later, earlier] = [read(now) ?? 0, read(before) ?? 0];
+  return now.time > before.time ? (1000 * (later < earlier ? later : later - earlier)) / (now.time - before.time) : 0;
+}
+
+interface Rates {
+  routers: Array<{ interests: number; hitRatio?: number }>;
+  /** In kbit/s, each way. */
+  links: number[][];
+}
+
+function ratesOf(now: Snapshot, before: Snapshot): Rates {
+  return {
+    routers: now.routers.map((_, n) => {
+      const [hits, misses] = (["hits", "misses"] as const).map((key) =>
+        rate(now, before, (of) => of.routers[n].status?.cache[key]),
+      );
+      return { interests: hits + misses, hitRatio: hits + misses > 0 ? hits / (hits + misses) : undefined };
+    }),
+    links: now.links.map((_, n) => [0, 1].map((side) => rate(now, before, (of) => of.links[n].bytes[side]) / 125)),
+  };
+}
+
+function drawMap({ routers, links }: Snapshot, rates: Rates): void {
+  const radius = Math.max(7, Math.min(22, 80 / Math.sqrt(routers.length)));
+  const font = { "font-size": Math.max(10, 0.68 * radius) };
+  const loads = rates.links.map(([forth, back]) => forth + back);
+  const most = loads.reduce((a, b) => Math.max(a, b), 10 * BUSY_KBPS);
+
+  const lines = links.map(({ a, b, alive }, n) =>
+    shape("path", {
+      d: `M${routers[a].x} ${routers[a].y}L${routers[b].x} ${routers[b].y}`,
+      class: `link ${!alive ? "down" : loads[n] > BUSY_KBPS ? "busy" : ""}`,
+      "stroke-width": 1.5 + (alive ? (0.55 * radius * loads[n]) / most : 0),
+    }),
+  );
+  const labels = links.flatMap(({ a, b, alive }, n) => {
+    if (links.length > MAX_LABELLED_LINKS || !alive || loads[n] <= BUSY_KBPS) return [];
+    // Off centre, so that the labels of links that cross do not meet.
+    const [x, y] = (["x", "y"] as const).map((axis) => 0.57 * routers[a][axis] + 0.43 * routers[b][axis]);
+    return shape("text", { x, y, class: "label rate", "font-size": 13 }, `${Math.round(loads[n])} kbit/s`);
+  });
+  const nodes = routers.map(({ name, x, y, isProducer, status }, n) => {
+    const { hitRatio } = rates.routers[n];
+    const fill = status ? `hsl(32 95% ${100 - 50 * (hitRatio ?? 0)}%)` : "#f6d5d2";
+    const full = status ? status.cache.entries / Math.max(1, status.cache.capacity) : 0;
+    const ring = { r: radius, fill: "none", "stroke-width": radius / 4 };
+    const ratio = hitRatio === undefined || links.length > MAX_LABELLED_LINKS ? "" : ` · ${percent(hitRatio)}`;
+    return shape(
+      "g",
+      { transform: `translate(${x} ${y})`, class: "router" },
+      shape("circle", { ...ring, fill, stroke: status ? "#d5dbe2" : "#b3261e" }),
+      shape("circle", {
+        ...ring,
+        stroke: "#1b8a5a",
+        pathLength: 1,
+        "stroke-dasharray": `${full} 1`,
+        transform: "rotate(-90)",
+      }),
+      shape("text", { "font-size": 0.95 * radius, "font-weight": 600 }, status ? `${status.edgeDegree}` : "×"),
+      shape("text", { y: 1.2 * radius + 10, class: "label", ...font }, `${isProducer ? "◆ " : ""}${name}${ratio}`),
+    );
+  });
+  byId("map").replaceChildren(...lines, ...labels, ...nodes);
+}
+
+function fillTables({ routers, links }: Snapshot, rates: Rates): void {
+  const routerRows = routers.map(({ id, name, status }, n) => {
+    const title = id === name ? name : `${name} (${id})`;
+    if (!status) return row(false, [title, "down", "", "", "", "", ""]);
+    const { cache, edgeDegree, routing } = status;
+    const { interests, hitRatio } = rates.routers[n];
+    const stored = `${cache.entries} / ${cache.capacity}`;
+    return row(true, [
+      title,
+      cache.placement,
+      edgeDegree,
+      routing.prefixes,
+      stored,
+      Math.round(interests),
+      percent(hitRatio),
+    ]);
+  });
+  const linkRows = links.map(({ a, b, delayMs, cost, alive }, n) => {
+    const traffic = rates.links[n].map((kbps) => (alive ? Math.round(kbps) : "down"));
+    return row(alive, [
+      `${routers[a].name} – ${routers[b].name}`,
+      `${+delayMs.toFixed(1)} ms`,
+      +cost.toFixed(2),
+      ...traffic,
+    ]);
+  });
+  byId("routers").replaceChildren(...routerRows);
+  byId("links").replaceChildren(...linkRows);
+}
+
+let history: Snapshot[] = [];
+
+async function refresh(): Promise<void> {
+  const summary = byId("summary");
+  try {
+    const now = (await (await fetch("status")).json()) as Snapshot;
+    history = [...history.filter(({ time }) => time >= now.time - WINDOW_MS), now];
+    const rates = ratesOf(now, history[0]);
+    drawMap(now, rates);
+    fillTables(now, rates);
+    document.title = byId("title").textContent = `Cairn testbed: ${now.topology}`;
+    const routers = `${now.routers.filter(({ status }) => status).length} of ${now.routers.length} routers`;
+    const links = `${now.links.filter(({ alive }) => alive).length} of ${now.links.length} links`;
+    summary.textContent = `${now.ready ? "" : "Starting. "}${routers} and ${links} are up.`;
+    summary.className = "";
+  } catch {
+    summary.textContent = "The testbed does not answer. These are its last figures.";
+    summary.className = "lost";
+    history = [];
+  }
+  setTimeout(() => void refresh(), REFRESH_MS);
+}
+
+void refresh();

@@ -1,0 +1,82 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+import { UserError } from "../../../base/errors.js";
+import type { Settings } from "../../experiment/model.js";
+import { fetchText, logTail, START_TIMEOUT_MS } from "../deployment.js";
+
+const CAIRN = fileURLToPath(new URL("../../../cli/main.js", import.meta.url));
+const LIFELINE = new URL("lifeline.js", import.meta.url).href;
+/** V8's default would let the young generation of each of many routers grow to 48 MB or more. */
+const NODE_FLAGS = ["--max-semi-space-size=4"];
+const STOP_TIMEOUT_MS = 10_000;
+
+/** A router or a controller as a process, with its configuration and its log in the testbed's folder. */
+export class Service {
+  private child: ChildProcess | undefined;
+  private ended: Promise<void> = Promise.resolve();
+  /** How it ended, if nobody asked it to. */
+  private fate: string | undefined;
+  private readonly file: string;
+  private readonly log: string;
+
+  constructor(
+    folder: string,
+    private readonly name: string,
+    private readonly command: "run" | "controller",
+    readonly config: Settings,
+  ) {
+    [this.file, this.log] = [join(folder, `${name}.json`), join(folder, `${name}.log`)];
+    writeFileSync(this.file, JSON.stringify(config, undefined, 2), { mode: 0o600 });
+  }
+
+  get pid(): number | undefined {
+    return this.child?.pid;
+  }
+
+  /** Resolves when it is ready, or has been stopped. */
+  async start(signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    const output = openSync(this.log, "a");
+    const args = [...NODE_FLAGS, "--import", LIFELINE, CAIRN, this.command, "--config", this.file];
+    // In a group of its own, so that Ctrl-C reaches only the parent, which then stops all in order.
+    const child = (this.child = spawn(process.execPath, args, { stdio: ["pipe", output, output], detached: true }));
+    closeSync(output);
+    this.ended = new Promise((resolve) => {
+      const end = (fate: string): void => {
+        if (this.child === child) [this.child, this.fate] = [undefined, fate];
+        resolve();
+      };
+      child.on("error", ({ message }) => end(`could not be started (${message})`));
+      child.on("exit", (status, by) => end(by ? `was ended by ${by}` : `exited with status ${status}`));
+    });
+
+    const deadline = performance.now() + START_TIMEOUT_MS;
+    while (this.child === child && (await fetchText(this.config.http as string, "/readyz")) === undefined) {
+      if (performance.now() > deadline) throw this.failure(`is not ready after ${START_TIMEOUT_MS / 1000} s`);
+      await sleep(50, undefined, { signal });
+    }
+    this.check();
+  }
+
+  check(): void {
+    if (this.fate) throw this.failure(this.fate);
+  }
+
+  async stop(signal: NodeJS.Signals = "SIGTERM"): Promise<void> {
+    const { child } = this;
+    this.child = undefined;
+    child?.kill(signal);
+    const impatience = setTimeout(() => child?.kill("SIGKILL"), STOP_TIMEOUT_MS);
+    await this.ended;
+    clearTimeout(impatience);
+  }
+
+  private failure(what: string): UserError {
+    const log = logTail(readFileSync(this.log).subarray(-65_536).toString());
+    return new UserError(`${this.command === "run" ? `router ${this.name}` : "the controller"} ${what}. ${log}`);
+  }
+}
