@@ -18,10 +18,9 @@ async function setUp(cache: object) {
   const routers = await startChain(6, { cache });
   const file = join(scratch(), "file");
   writeFileSync(file, FILE);
-  const routes = await routers[5].metric("cairn_rib_routes");
   new Child([join(import.meta.dirname, "apps/producer.mjs"), file], routers[5].env);
   const consumer = new Child([join(import.meta.dirname, "apps/consumer.mjs")], routers[0].env);
-  await eventually(async () => expect(await routers[5].metric("cairn_rib_routes")).toBe(routes + 2));
+  await eventually(async () => expect(await each(routers, "cairn_routing_prefixes")).toEqual(new Array(6).fill(2)));
 
   const fetch = async (line: string) => {
     consumer.stdout = "";
@@ -62,7 +61,8 @@ test("dee: the path keeps one copy of each item", async () => {
   for (let request = 0; request < 3; request++) await fetch("/app/item/1");
   expect(await entries()).toEqual([1, 0, 0, 0, 0, 0]);
   await expectFileIntact();
-  // The file is larger than two stores, so it spreads over the path. A copy is missed only where two Interests bid for the same last room.
+  // The file is larger than two stores, so it spreads over the path.
+  // Interests under way together can all bid for the same last room, so some items end with no copy.
   const held = await entries();
   expect(held.filter((count) => count > 0).length).toBeGreaterThanOrEqual(3);
   expect(sum(held)).toBeLessThanOrEqual(SEGMENTS + 1);
