@@ -24,6 +24,7 @@ import { lce, none, prob } from "./baselines/simple.js";
 import { clpc, clpcReplacement } from "./clpc/index.js";
 import { benefit, dee } from "./dee/index.js";
 import { eecp } from "./eecp.js";
+import { gain, gainReplacement } from "./gain/index.js";
 import { nccm } from "./nccm/index.js";
 import { nccr } from "./nccr/index.js";
 import { nec } from "./nec.js";
@@ -39,7 +40,25 @@ export type HookKind = keyof Definitions;
 
 /** The hooks that a configuration can name without a file. */
 export const BUILT_IN: { readonly [Kind in HookKind]: ReadonlyArray<Definitions[Kind]> } = {
-  placement: [none, lce, nec, eecp, dee, clpc, nccm, lcd, edge, prob, probcache, probcachePlus, cl4m, mpc, dbf, apc],
+  placement: [
+    none,
+    lce,
+    gain,
+    nec,
+    eecp,
+    dee,
+    clpc,
+    nccm,
+    lcd,
+    edge,
+    prob,
+    probcache,
+    probcachePlus,
+    cl4m,
+    mpc,
+    dbf,
+    apc,
+  ],
   replacement: [
     defineReplacement({ name: "lru", create: () => new Lru() }),
     defineReplacement({ name: "fifo", create: () => new Fifo() }),
@@ -51,6 +70,7 @@ export const BUILT_IN: { readonly [Kind in HookKind]: ReadonlyArray<Definitions[
     nccr,
     benefit,
     clpcReplacement,
+    gainReplacement,
   ],
   strategy: [
     defineStrategy({ name: "best-route", create: () => bestRoute }),

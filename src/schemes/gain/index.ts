@@ -1,0 +1,52 @@
+// Gain, Cairn's own scheme: each router keeps the copies that save the most delay. docs/gain.md gives the reasons.
+import { definePlacement, defineReplacement } from "../../forwarder/scheme.js";
+import { Distance, Hops } from "../../wire/fields.js";
+import { floatField } from "../../wire/hop-fields.js";
+import { Delays } from "./delays.js";
+import { Ledger } from "./ledger.js";
+
+/** On a Data, in ms: what the nearest copy costs its router for each request. A copy below may let that one go. */
+export const Rent = floatField(944, "Rent", { max: 1e6 });
+
+/** A router's own time, and what keeps links of no measurable delay from being worth nothing. */
+const HOP_MS = 0.05;
+
+export const gain = definePlacement({
+  name: "gain",
+  fields: [Hops, Distance, Rent],
+  replacement: "gain",
+  // The router that measures the way to a producer may have no store.
+  storeless: true,
+
+  create(context) {
+    const { store, fib } = context;
+    const ledger = context.shared(Ledger);
+    const delays = new Delays();
+
+    return {
+      onHit({ face }, reply, entry) {
+        if (face.neighbor) reply.set(Rent, ledger.rent(entry.key) || undefined);
+      },
+
+      onData(arrival) {
+        const { data, fields, face, hops } = arrival;
+        if (!face.neighbor) fields.set(Distance, delays.smooth(fib.lookup(data.key), fields.get(Distance)!));
+        if (store.capacity === 0) return "no-store";
+
+        const saving = fields.get(Distance)! + hops * HOP_MS + (fields.get(Rent) ?? 0);
+        if (!ledger.admits(data.key, data.size, saving)) return "worth-less";
+        if (arrival.store()) fields.set(Rent, ledger.rent(data.key) || undefined);
+        return undefined;
+      },
+    };
+  },
+});
+
+/** Evicts the least worth. Under another placement every hit saves the same, which leaves an LFU that ages. */
+export const gainReplacement = defineReplacement({
+  name: "gain",
+  create(context) {
+    const ledger = context.shared(Ledger);
+    return { onInsert: () => undefined, onErase: () => undefined, victim: () => ledger.victim() };
+  },
+});
