@@ -1,4 +1,4 @@
-# About a minute on two cores.
+# 18 runs of 20,000 requests: cairn sim config/experiments/classes.yaml
 description: Segmented video beside web objects of mixed sizes, under pairs of placement and replacement.
 topology: {file: ../topologies/campus.yaml}
 workload:

@@ -1,4 +1,4 @@
-# About half a minute on two cores.
+# 27 runs of 12,000 requests: cairn sim config/experiments/failures.yaml
 description: Lossy links, while a link and then a router fail and return.
 topology: {file: ../topologies/campus.yaml, loss: [0, 0.01, 0.03]}
 workload: {contents: 2000, rate: 100, warmup: 3000, requests: 9000, timeoutMs: 500, retries: 8}

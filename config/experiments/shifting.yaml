@@ -1,4 +1,4 @@
-# About a minute on two cores.
+# 36 runs of 40,000 requests: cairn sim config/experiments/shifting.yaml
 description: How well schemes keep up when contents stay popular only for a while.
 topology: {generator: tree, depth: 4, producerDelayMs: 20}
 workload:

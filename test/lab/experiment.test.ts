@@ -75,6 +75,14 @@ test("topologies, generator options, workloads, sizes and failures are swept too
   ]);
 });
 
+test("a list in the node configuration is a sweep only where that key takes no list", async () => {
+  const node = { regions: ["/a", "/b"], strategies: [{ prefix: "/", strategy: ["best-route", "multicast"] }] };
+  expect(await summary({ topology, node })).toEqual([
+    ["lce", { strategy: "best-route" }, 1],
+    ["lce", { strategy: "multicast" }, 1],
+  ]);
+});
+
 test("--set changes a key, and can make a sweep", async () => {
   expect(await summary({ topology }, ["seed=[7,8]", "cache.placement=nec"])).toEqual([
     ["nec", {}, 7],

@@ -7,6 +7,7 @@ import { InputDocument } from "../../base/document.js";
 import type { KeyPath } from "../../base/schema-errors.js";
 import { readText } from "../../base/text-file.js";
 import { MAX_NEIGHBORS } from "../../neighbors/hello.js";
+import { configSchema } from "../../node/config-schema.js";
 import { withOverrides } from "../../node/overrides.js";
 import { EXTENSIONS } from "../extensions.js";
 import { groupBy } from "../results/cases.js";
@@ -24,9 +25,9 @@ import { isMapping } from "./node-config.js";
 import { parameterNames, parametersOf, schemeLabel } from "./parameters.js";
 import { type Variant, VariantDocument, variantsOf } from "./sweep.js";
 
-/** Where a list is the value itself, and not a sweep. */
 const LISTS =
-  /^(topology\.(routers|links|consumers|producers)|workload\.classes(\.\d+\.consumers)?|failures(\.\d+\.link)?|(node|topology\.routers\.\d+\.config)\.(strategies|regions|listen|routes|neighbors))$/;
+  /^(topology\.(routers|links|consumers|producers)|workload\.classes(\.\d+\.consumers)?|failures(\.\d+\.link)?)$/;
+const NODE_CONFIG = /^(?:node|topology\.routers\.\d+\.config)\.(.+)/;
 const SET_BY_EXPERIMENT = ["name", "edge", "cache", "neighbors", "routes", "listen", "http"];
 
 const experimentSchema = z.strictObject({
@@ -46,17 +47,15 @@ const experimentSchema = z.strictObject({
  * that it names is read and checked here, so that bad input is found before the first run. Throws InputError.
  */
 export async function loadExperiment(input: string | object, overrides: readonly string[] = []): Promise<Experiment> {
-  const text = typeof input === "string" ? readText(input) : stringify(input);
-  const written =
-    typeof input === "string"
-      ? InputDocument.parse(text, input)
-      : new InputDocument(JSON.parse(JSON.stringify(input)), "experiment");
+  const plain: unknown = JSON.parse(JSON.stringify(input));
+  const text = typeof input === "string" ? readText(input) : stringify(plain);
+  const written = typeof input === "string" ? InputDocument.parse(text, input) : new InputDocument(plain, "experiment");
   if (!isMapping(written.value)) throw written.error([], "expected a mapping with topology, workload and cache");
   const document = withOverrides(written, overrides);
 
   const loader = new RunLoader(document);
   const unnumbered: Array<Omit<Run, "number">> = [];
-  for (const variant of variantsOf(document, (path: KeyPath) => LISTS.test(path.join(".")))) {
+  for (const variant of variantsOf(document, isList)) {
     unnumbered.push(await loader.load(variant));
   }
 
@@ -89,6 +88,17 @@ export async function loadExperiment(input: string | object, overrides: readonly
     runs: ordered.map((run, index) => ({ number: index + 1, ...run })),
     notes: [...loader.notes],
   };
+}
+
+let nodeShape: z.core.JSONSchema.JSONSchema | undefined;
+
+/** Whether a list at `path` is the value itself, and not a sweep. */
+function isList(path: KeyPath): boolean {
+  const inNode = NODE_CONFIG.exec(path.join("."))?.[1];
+  if (inNode === undefined) return LISTS.test(path.join("."));
+  let shape = (nodeShape ??= z.toJSONSchema(configSchema, { io: "input", unrepresentable: "any" }));
+  for (const key of inNode.split(".")) shape = (shape.properties?.[key] ?? {}) as typeof shape;
+  return [shape, ...(shape.anyOf ?? [])].some(({ type }) => type === "array");
 }
 
 /** Turns variants into runs. Runs share the topologies and the traces that they have in common. */

@@ -13,6 +13,7 @@ import { classTable, schemeTable } from "./tables.js";
 const CHARTED = ["hitRatio", "meanLatencyMs", "meanHops", "energySaving", "meanLinkLoadKbps", "copiesPerItem"];
 const TABLED = ["hitRatio", "meanLatencyMs", "p95LatencyMs", "meanHops", "producerLoad", "aggregatedRatio"];
 const COSTS = ["maxLinkLoadKbps", "energySaving", "copiesPerItem", "controlBytes"];
+const MAX_LINES = 30;
 const MAX_SOURCE_CHARACTERS = 50_000;
 
 /** One page that needs no other file and no network. `method` says how the runs were made, as in "Simulated". */
@@ -85,8 +86,11 @@ function counted(count: number, noun: string): string {
 }
 
 function setup({ runs, notes, source }: Experiment, results: readonly RunResult[]): Markup {
-  const distinct = (term: string, texts: string[]): Markup[] =>
-    [...new Set(texts)].slice(0, 12).map((text, n) => markup`<dt>${n === 0 && term}</dt><dd>${text}</dd>`);
+  const distinct = (term: string, texts: string[]): Markup[] => {
+    const lines = [...new Set(texts)];
+    if (lines.length > MAX_LINES) lines.splice(MAX_LINES, Infinity, `... and ${lines.length - MAX_LINES} more`);
+    return lines.map((text, n) => markup`<dt>${n === 0 && term}</dt><dd>${text}</dd>`);
+  };
   const warnings = results.flatMap(({ run, warnings }) => warnings.map((warning) => `Run ${run}: ${warning}`));
   const cut = source.length > MAX_SOURCE_CHARACTERS && "\n... (cut short)";
   return markup`<section><header><h2>What was run</h2></header><dl>

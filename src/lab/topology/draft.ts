@@ -1,4 +1,5 @@
 import { InputError, type Place, unknownWord } from "../../base/errors.js";
+import { decimalOf, MS_PER } from "../numbers.js";
 import { MAX_COST, MAX_DELAY_MS, MAX_LINKS, MAX_ROUTERS, type TopologyRouter } from "./model.js";
 
 /** What a file says of a link. */
@@ -75,10 +76,9 @@ export class Draft {
     }
   }
 
-  /** Reads a decimal number, and nothing else that `Number` would take. */
   number(text: string | undefined, what: string, where: Where): number {
     if (text === undefined) throw this.error(where, `${what} is missing`);
-    const value = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(text.trim()) ? Number(text) : NaN;
+    const value = decimalOf(text.trim());
     if (!Number.isFinite(value)) throw this.error(where, `${what} is not a number: ${JSON.stringify(text)}`);
     return value;
   }
@@ -90,5 +90,3 @@ export class Draft {
     return value * MS_PER[(unit.toLowerCase() || bareUnit) as keyof typeof MS_PER];
   }
 }
-
-const MS_PER = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };

@@ -18,7 +18,7 @@ import { type Consumer, routerFinder, type Topology } from "./model.js";
 import { type TopologyDescription, topologySchema } from "./schema.js";
 
 const FORMATS = [graphMl, brite, miniNdn, ndnSim, gml, rocketfuelMap, rocketfuelLinks];
-const OWN_KEY = /^["']?(topology|routers|links|generator|file)["']?[ \t]*:(?![ \t]*\()/m;
+const OWN_KEY = /^["']?(topology|routers|links|generator|file)["']?[ \t]*:(?![ \t]*\()/im;
 const MAX_FILE_CHAIN = 8;
 
 /** One description in Cairn's own format. A description that names a file lies over what that file holds. */

@@ -1,4 +1,5 @@
 import type { Random } from "../../base/random.js";
+import { hashOf } from "../../wire/name.js";
 
 /** Picks an index in proportion to its weight. */
 export class WeightedChoice {
@@ -31,10 +32,7 @@ export function exponential(random: Random, mean: number): number {
   return -mean * Math.log(1 - random());
 }
 
-/** FNV-1a with a final mix: the same number for the same text, in every process. */
+/** From 0 to 2^32 - 1, the same in every process. Its seed keeps it unrelated to the hashes that schemes take of names. */
 export function hashText(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  return (hash ^ (hash >>> 13)) >>> 0;
+  return hashOf(text, 0x6c6162) >>> 0;
 }

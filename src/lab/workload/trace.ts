@@ -3,6 +3,7 @@ import { pipeline, Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 
 import { InputError } from "../../base/errors.js";
+import { decimalOf, MS_PER } from "../numbers.js";
 import { MAX_DURATION_MS, MAX_ID_BYTES, MAX_PAYLOAD_BYTES, MAX_SEGMENTS, type Trace } from "./model.js";
 import { rejoin, streamText } from "./text-stream.js";
 import { CSV_OPTIONS, findLayout, type Layout } from "./trace-layout.js";
@@ -10,8 +11,6 @@ import { CSV_OPTIONS, findLayout, type Layout } from "./trace-layout.js";
 const HEAD_CHARACTERS = 2 ** 16;
 const MAX_ROW_BYTES = 2 ** 16;
 const BATCH = 2000;
-const MS_PER = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
-const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[-+]\d\d:?\d\d)?$/i;
 
 export interface TraceRow {
@@ -117,8 +116,8 @@ class TraceReader {
     const decimal = this.layout.delimiter === ";" ? text.replace(",", ".") : text;
     const date = ISO_TIME.exec(text);
     const unit = date ? 1 : MS_PER[this.trace.timeUnit];
-    const value = date ? Date.parse(`${date[1]}T${date[2]}${date[3] ?? "Z"}`) : Number(decimal);
-    if (!(date ?? DECIMAL.test(decimal)) || !Number.isFinite(value)) {
+    const value = date ? Date.parse(`${date[1]}T${date[2]}${date[3] ?? "Z"}`) : decimalOf(decimal);
+    if (!Number.isFinite(value)) {
       throw this.error(`the time ${JSON.stringify(text)} is neither a plain number nor like 2024-01-31T12:00:00`);
     }
     const timeMs = (value - (this.origin ??= value)) * unit;
