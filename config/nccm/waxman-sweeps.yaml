@@ -11,6 +11,6 @@ sweeps:
   cacheCost: [0.01, 0.05, 1, 5]       # 10
   routers: [4, 10, 25, 50]            # 11: eta from 0.01 to 0.125, on an area of 400
   alpha: [0.5, 0.7, 1.5]              # 12
-seeds: 5
+seeds: 3
 iterations: 30                        # of Algorithm 2
 measure: true                         # also carry out each exact plan on simulated routers

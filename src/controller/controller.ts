@@ -7,10 +7,10 @@ import type { Log } from "../base/log.js";
 import { Tally } from "../base/tally.js";
 import { privateKeyOf } from "../schemes/nccm/keys.js";
 import { pack, piecesOf, PLAN, REPORT, type Report, sealPlan, type Task } from "../schemes/nccm/messages.js";
-import { numberIn, signedData } from "../schemes/nccm/packets.js";
+import { fieldsOf, signedData } from "../schemes/nccm/packets.js";
 import { DataView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
-import { DIGEST_SIZE, type NameKey, nameOf } from "../wire/name.js";
+import { DIGEST_SIZE, type NameKey } from "../wire/name.js";
 import { contentOf, verifyData } from "../wire/signing.js";
 import { MalformedPacket, TlvReader } from "../wire/tlv.js";
 import { Editions } from "./editions.js";
@@ -90,7 +90,8 @@ export class Controller {
     const inner = parametersOf(interest);
     if (!verifyData(inner, secret)) return void this.reports.add("bad-signature");
     if (inner.key !== interest.key.slice(0, -DIGEST_SIZE - 2)) throw new MalformedPacket("a report is misnamed");
-    const [router, stamp, index, count] = fieldsOf(inner.key, prefix + REPORT, 3);
+    const [name, stamp, index, count] = fieldsOf(inner.key, prefix + REPORT, 3);
+    const router = name.toString();
     const outcome = this.roster.add(router, stamp, index, count, contentOf(inner));
     if (outcome !== "piece") this.reports.add(outcome);
     if (outcome === "replay" || outcome === "refused") return undefined;
@@ -101,7 +102,7 @@ export class Controller {
 
   private planPiece(key: NameKey): Buffer | undefined {
     const [router, version, index] = fieldsOf(key, this.identity.prefix + PLAN, 2);
-    return version === this.plan?.version ? this.piecesFor(router)?.[index] : undefined;
+    return version === this.plan?.version ? this.piecesFor(router.toString())?.[index] : undefined;
   }
 
   private piecesFor(router: string): Buffer[] | undefined {
@@ -162,11 +163,4 @@ function parametersOf({ bytes, start, end }: InterestView): DataView {
   while (element.next())
     if (element.type === TT.AppParameters) return DataView.parse(bytes, element.valueStart, element.end);
   throw new MalformedPacket("a report has no parameters");
-}
-
-/** What follows `head`: a router's name, and `count` numbers. */
-function fieldsOf(key: NameKey, head: NameKey, count: number): [string, ...number[]] {
-  const [router, ...numbers] = nameOf(key.slice(head.length)).comps;
-  if (numbers.length !== count) throw new MalformedPacket("a name has the wrong number of components");
-  return [router.text, ...numbers.map(numberIn)];
 }

@@ -90,7 +90,8 @@ export class Decoder {
     const result: Result = { waiting: [decoded], faces: new Set() };
     this.results.set(pool, result);
 
-    const { counters, context, options } = this.station;
+    const { counters, context } = this.station;
+    const startedAt = context.clock.now();
     const attempt = (round: number): void => {
       const demand = pool.gather(tagOf(context.router.name), round);
       demand.whenSettled(() => {
@@ -98,8 +99,7 @@ export class Decoder {
         if (!complete && demand.state === "met" && round < TOP_UPS) return attempt(round + 1);
         result.packets = complete ? sourcePackets(pool) : undefined;
         if (complete && !result.packets) pool.task.spoilt = true;
-        // The next generations would most likely fail alike, each after the same wait.
-        if (!result.packets) pool.task.pausedUntil = context.clock.now() + 2 * options.timeoutMs;
+        if (!result.packets) this.pause(pool.task, context.clock.now() - startedAt);
         const success = round === 0 ? "decoded" : "topped-up";
         counters.generations.add(result.packets ? success : pool.task.spoilt ? "mismatch" : "too-few");
         const { waiting } = result;
@@ -108,6 +108,13 @@ export class Decoder {
       });
     };
     attempt(0);
+  }
+
+  /** The next generations would most likely fail alike. A quick refusal, as while a new plan spreads, costs little. */
+  private pause(task: Assignment, tookMs: number): void {
+    const { context, options } = this.station;
+    const wastedMs = task.spoilt ? options.timeoutMs : Math.max(tookMs, options.timeoutMs / 16);
+    task.pausedUntil = context.clock.now() + 2 * wastedMs;
   }
 }
 

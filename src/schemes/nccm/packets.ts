@@ -1,14 +1,13 @@
 // The Interests with which a router asks a neighbour for coded packets, and the Data that answers them.
 import { createHash } from "node:crypto";
 
-import { Component, Data, TT } from "@ndn/packet";
-import { EvDecoder } from "@ndn/tlv";
+import { Data, TT } from "@ndn/packet";
 
 import type { DataView } from "../../wire/data.js";
-import { keyOf, type NameKey, nameOf } from "../../wire/name.js";
-import { decodeRecord, encodeBinary, encodeRecord } from "../../wire/records.js";
+import { DIGEST_SIZE, keyOf, type NameKey, nameOf } from "../../wire/name.js";
+import { encodeBinary } from "../../wire/records.js";
 import { contentOf, signData } from "../../wire/signing.js";
-import { asBuffer, isNniLength, MalformedPacket, MAX_PACKET_SIZE, readUnsigned } from "../../wire/tlv.js";
+import { asBuffer, MalformedPacket, MAX_PACKET_SIZE, TlvReader, tlvSize, writeHeader } from "../../wire/tlv.js";
 import { numbered } from "./segments.js";
 
 export const CODED_PREFIX = keyOf("/localhop/cairn/nccm");
@@ -16,7 +15,6 @@ const DRAW = CODED_PREFIX + keyOf("/draw");
 const ROW = CODED_PREFIX + keyOf("/row");
 
 const Type = { Digest: 129, Coefficients: 131, Payload: 133 } as const;
-const DIGEST_SIZE = 32;
 /** The most that coding adds to a packet, link headers included, beside the content's name. */
 const OVERHEAD = 280;
 
@@ -50,14 +48,31 @@ export function tagOf(router: string): number {
   return createHash("sha256").update(router).digest().readUInt32BE();
 }
 
-/** A name component that holds `bytes`, or text as UTF-8. */
-export function wrapped(bytes: Uint8Array | string): NameKey {
-  return asBuffer(new Component(TT.GenericNameComponent, bytes).tlv).toString("latin1");
+/** A TLV element. NDNts's encoder is too slow for every coded packet. */
+export function element(type: number, ...parts: Uint8Array[]): Buffer {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const bytes = Buffer.allocUnsafe(tlvSize(type, length));
+  let at = writeHeader(bytes, 0, type, length);
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
 }
 
-export function numberIn({ value }: Component): number {
-  if (!isNniLength(value.length)) throw new MalformedPacket("a name component is not a number");
-  return readUnsigned(asBuffer(value), 0, value.length);
+/** A name component that holds `bytes`, or text as UTF-8. */
+export function wrapped(bytes: Uint8Array | string): NameKey {
+  return element(TT.GenericNameComponent, Buffer.from(bytes)).toString("latin1");
+}
+
+/** What follows `head` in `key`: one `wrapped` component, and `count` numbered ones. */
+export function fieldsOf(key: NameKey, head: NameKey, count: number): [Buffer, ...number[]] {
+  const component = new TlvReader(encodeBinary(key), head.length, key.length);
+  component.next();
+  const fields: [Buffer, ...number[]] = [component.bytes.subarray(component.valueStart, component.end)];
+  while (component.next()) fields.push(component.nni());
+  if (fields.length !== 1 + count) throw new MalformedPacket("a name has the wrong number of components");
+  return fields;
 }
 
 export function requestKey(request: RowRequest | DrawRequest): NameKey {
@@ -69,10 +84,9 @@ export function requestKey(request: RowRequest | DrawRequest): NameKey {
 
 export function parseRequest(key: NameKey): RowRequest | DrawRequest {
   const verb = [DRAW, ROW].find((prefix) => key.startsWith(prefix));
-  const [name, ...rest] = nameOf(key.slice(verb?.length)).comps;
-  if (!verb || rest.length !== (verb === DRAW ? 5 : 3)) throw new MalformedPacket("not a request for a coded packet");
-  const [generation, session, which, round, index] = rest.map(numberIn);
-  const asked = { content: asBuffer(name.value).toString("latin1"), generation, session };
+  if (!verb) throw new MalformedPacket("not a request for a coded packet");
+  const [name, generation, session, which, round, index] = fieldsOf(key, verb, verb === DRAW ? 5 : 3);
+  const asked = { content: name.toString("latin1"), generation, session };
   return verb === ROW ? { ...asked, row: which } : { ...asked, requester: which, round, index };
 }
 
@@ -89,22 +103,26 @@ export function digestOf(packets: readonly DataView[]): Buffer {
 }
 
 export function encodeCoded({ digest, coefficients, payload }: CodedPacket): Buffer {
-  return encodeRecord([Type.Digest, digest], [Type.Coefficients, coefficients], payload && [Type.Payload, payload]);
+  const head = [element(Type.Digest, digest), element(Type.Coefficients, coefficients)];
+  return Buffer.concat(payload ? [...head, element(Type.Payload, payload)] : head);
 }
-
-const RULES = new EvDecoder<Partial<CodedPacket>>("coded packet")
-  .add(Type.Digest, (packet, { value }) => (packet.digest = asBuffer(value)), { required: true })
-  .add(Type.Coefficients, (packet, { value }) => (packet.coefficients = value), { required: true })
-  .add(Type.Payload, (packet, { value }) => (packet.payload = value));
 
 /** `size` is that of the generation asked for. */
 export function decodeCoded(data: DataView, size: number): CodedPacket {
   // A copy, as it may be kept long, and the packet may lie in a socket's much larger buffer.
-  const packet = decodeRecord(RULES, {}, new Uint8Array(contentOf(data))) as CodedPacket;
-  if (packet.digest.length !== DIGEST_SIZE || packet.coefficients.length !== size || packet.payload?.length === 0) {
+  const bytes = asBuffer(new Uint8Array(contentOf(data)));
+  const packet: Partial<CodedPacket> = {};
+  for (const field = new TlvReader(bytes, 0, bytes.length); field.next();) {
+    const value = bytes.subarray(field.valueStart, field.end);
+    if (field.type === Type.Digest) packet.digest = value;
+    else if (field.type === Type.Coefficients) packet.coefficients = value;
+    else if (field.type === Type.Payload) packet.payload = value;
+    else field.skipUnknown();
+  }
+  if (packet.digest?.length !== DIGEST_SIZE || packet.coefficients?.length !== size || packet.payload?.length === 0) {
     throw new MalformedPacket("a coded packet has the wrong shape");
   }
-  return packet;
+  return packet as CodedPacket;
 }
 
 export function signedData(key: NameKey, content: Uint8Array, secret: string): DataView {

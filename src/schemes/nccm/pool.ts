@@ -76,7 +76,7 @@ export class Pool {
       for (let index = 0; index < this.size; index++) {
         this.station.port.ask(segmentKey(key, this.generation * chunks + index), {}, (data) => {
           if (!data || !isCodable(key, data.size)) return demand.settle("failed");
-          packets[index] = data;
+          packets[index] = this.station.signatures.original(data);
           if (--awaited > 0) return;
           this.digest = digestOf(packets);
           this.known = Generation.of(packets.map(({ wire }) => wire));

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 
 import { TT } from "@ndn/packet";
-import { NNI } from "@ndn/tlv";
 
 import type { Timer } from "../../base/clock.js";
 import { randomBytes } from "../../base/random.js";
@@ -11,8 +10,9 @@ import { DataView } from "../../wire/data.js";
 import { InterestView } from "../../wire/interest.js";
 import { LinkHeaders, NackReason, type Packet } from "../../wire/lp.js";
 import type { NameKey } from "../../wire/name.js";
-import { encodeBinary, encodeRecord } from "../../wire/records.js";
-import { CODED_PREFIX } from "./packets.js";
+import { encodeBinary } from "../../wire/records.js";
+import { CODED_PREFIX, element } from "./packets.js";
+import { numbered } from "./segments.js";
 
 const MAX_PENDING = 16_384;
 /** An Interest is sent this often, at even intervals within its timeout. */
@@ -31,12 +31,14 @@ interface Question {
 export class Port {
   onInterest: (interest: InterestView, fromFaceId: number) => void = (interest) => this.refuse(interest);
   private readonly face: Face & { peer: Face };
+  private readonly lifetime: Buffer;
   private readonly pending = new Map<NameKey, { timer?: Timer; listeners: Answered[] }>();
 
   constructor(
     private readonly context: SchemeContext,
     private readonly timeoutMs: number,
   ) {
+    this.lifetime = encodeBinary(numbered(Math.ceil(timeoutMs), TT.InterestLifetime));
     this.face = context.attach({ receive: (_, packet, headers) => this.receive(packet, headers) }, [CODED_PREFIX]);
   }
 
@@ -46,8 +48,8 @@ export class Port {
   }
 
   ask(name: NameKey, { via, parameters }: Question, answered: Answered): void {
-    const tail = parameters ? encodeRecord([TT.AppParameters, parameters]) : undefined;
-    const key = tail ? `${name}\x02\x20${createHash("sha256").update(tail).digest("binary")}` : name;
+    const tail = parameters ? [element(TT.AppParameters, parameters)] : [];
+    const key = parameters ? `${name}\x02\x20${createHash("sha256").update(tail[0]).digest("binary")}` : name;
     if (this.pending.has(key)) return void this.pending.get(key)!.listeners.push(answered);
     if (this.pending.size >= MAX_PENDING) {
       this.context.limitHit("nccmInterests");
@@ -58,17 +60,11 @@ export class Port {
     this.pending.set(key, entry);
     const send = (left: number): void => {
       if (left === 0) return this.settle(key);
-      const nonce = randomBytes(this.context.random, 4);
-      const lifetime = NNI(Math.ceil(this.timeoutMs));
-      const fields = encodeRecord(
-        [TT.Name, encodeBinary(key)],
-        [TT.Nonce, nonce],
-        [TT.InterestLifetime, lifetime],
-        tail,
-      );
+      const nonce = element(TT.Nonce, randomBytes(this.context.random, 4));
+      const interest = element(TT.Interest, element(TT.Name, encodeBinary(key)), nonce, this.lifetime, ...tail);
       const headers = new LinkHeaders();
       headers.nextHopFaceId = via?.id;
-      this.face.send(InterestView.parse(encodeRecord([TT.Interest, fields])), headers);
+      this.face.send(InterestView.parse(interest), headers);
       entry.timer = this.context.clock.after(this.timeoutMs / TRIES, () => send(left - 1));
     };
     send(TRIES);

@@ -18,6 +18,7 @@ import {
 } from "./packets.js";
 import { Port } from "./port.js";
 import { sizeOf } from "./segments.js";
+import { Signatures } from "./signatures.js";
 
 type Request = Omit<RowRequest, "content"> | Omit<DrawRequest, "content">;
 
@@ -25,6 +26,7 @@ type Request = Omit<RowRequest, "content"> | Omit<DrawRequest, "content">;
 export class Station {
   readonly port: Port;
   readonly counters: Counters;
+  readonly signatures: Signatures;
 
   constructor(
     readonly context: SchemeContext,
@@ -32,6 +34,7 @@ export class Station {
   ) {
     this.port = new Port(context, options.timeoutMs);
     this.counters = declareCounters(context);
+    this.signatures = new Signatures(context);
   }
 
   newSession(): number {

@@ -1,0 +1,50 @@
+import { expect, test } from "vitest";
+
+import { InputDocument } from "../../src/base/document.js";
+import { loadExperiment } from "../../src/lab/experiment/load.js";
+import { rehearse } from "../../src/lab/nccm/rehearsal.js";
+import { runSweeps } from "../../src/lab/nccm/sweeps.js";
+import { simulateRun } from "../../src/lab/sim/run.js";
+
+const SHORT = ["workload.size=100", "workload.warmup=20", "controller.planMs=1000", "workload.requests=12"];
+const runsOf = async (...more) => (await loadExperiment("config/nccm/ring.yaml", [...SHORT, ...more])).runs;
+
+test("in the simulator, the ring's caches serve everything, byte for byte", async () => {
+  const [coded, plain] = await runsOf("cache.placement=[nccm, none]", "cache.capacity=0");
+  let checked = 0;
+  const onData = (data, contents) => (checked += Number(data.wire.equals(contents.data(data.key).wire)));
+  const result = await simulateRun(coded, { onData });
+  expect(checked).toBeGreaterThan(25 * 64);
+  expect(result).toMatchObject({ producerLoad: 0, failedRatio: 0, warnings: [], extra: { plannedCost: 1 } });
+  expect(result.hitRatio! + result.aggregatedRatio!).toBeCloseTo(1);
+  expect(result.meanHops).toBeCloseTo(2, 1);
+  expect(result.extra!.measuredCost).toBeLessThanOrEqual(1);
+  expect(await simulateRun(coded)).toEqual(result);
+  expect((await simulateRun(plain)).extra!.costPerByte).toBeGreaterThan(result.extra!.costPerByte!);
+});
+
+test("a run with nothing to code says so", async () => {
+  const [run] = await runsOf("cache.placement=nccm", "workload.segments=1");
+  expect((await simulateRun(run)).warnings).toEqual([expect.stringContaining("workload.segments")]);
+});
+
+test("the controller's router must exist", async () => {
+  await expect(runsOf("controller.at=t")).rejects.toThrow('controller.at: unknown router "t"');
+});
+
+test("the ring's measured cost is the planned 9, together or apart", async () => {
+  const problem: any = InputDocument.read("config/nccm/ring-problem.yaml").value;
+  expect(await rehearse(problem, 1)).toEqual({ together: 9, apart: 9 });
+});
+
+test("on a Waxman network, overlapping downloads cost what was planned, and separate ones more", async () => {
+  const sweeps = {
+    base: { routers: 6, contents: 5, contentSize: 100, cacheSize: 60 },
+    sweeps: { requests: [3] },
+    seeds: 2,
+  };
+  const [point] = await runSweeps(new InputDocument(sweeps, "sweeps"), () => undefined);
+  expect(point.together! / point.exact).toBeCloseTo(1, 1);
+  expect(point.apart).toBeGreaterThan(point.together!);
+  expect(point.exact).toBeLessThan(Math.min(point.none, point.random, point.greedy));
+});
