@@ -3,9 +3,14 @@ const MAX_LABELS = 64;
 /** Counts by label, in plain numbers. Labels past the 64th are counted as "other". */
 export class Tally<Label extends string = string> {
   private readonly cells = new Map<string, { count: number }>();
+  // The same label tends to come many times running.
+  private lastLabel: string | undefined = undefined;
+  private lastCell = { count: 0 };
 
   add(label: Label, amount = 1): void {
-    (this.cells.get(label) ?? this.create(label)).count += amount;
+    if (label !== this.lastLabel) this.lastCell = this.cells.get(label) ?? this.create(label);
+    this.lastLabel = label;
+    this.lastCell.count += amount;
   }
 
   get(label: Label): number {

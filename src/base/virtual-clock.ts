@@ -1,6 +1,8 @@
 import type { Clock, Timer } from "./clock.js";
 import { Heap, type HeapItem } from "./heap.js";
 
+const SOON_MS = 100;
+
 class VirtualTimer implements Timer, HeapItem {
   heapIndex = -1;
 
@@ -20,7 +22,9 @@ class VirtualTimer implements Timer, HeapItem {
  * first come, first served: what must keep its order needs a queue of its own.
  */
 export class VirtualClock implements Clock {
-  private readonly queue = new Heap<VirtualTimer>();
+  // Packets on links make most timers. Kept apart, they need not be sorted past the many timeouts that lie far off.
+  private readonly soon = new Heap<VirtualTimer>();
+  private readonly later = new Heap<VirtualTimer>();
   private time = 0;
 
   now(): number {
@@ -32,16 +36,19 @@ export class VirtualClock implements Clock {
   }
 
   after(delayMs: number, callback: () => void): Timer {
-    const timer = new VirtualTimer(this.queue, this.time + Math.max(0, delayMs), callback);
-    this.queue.place(timer);
+    const queue = delayMs < SOON_MS ? this.soon : this.later;
+    const timer = new VirtualTimer(queue, this.time + Math.max(0, delayMs), callback);
+    queue.place(timer);
     return timer;
   }
 
   /** Fires the next timer, unless none is due by `deadline`. */
   step(deadline = Infinity): boolean {
-    const timer = this.queue.peek();
+    const soon = this.soon.peek();
+    const later = this.later.peek();
+    const timer = soon && (!later || soon.priority < later.priority) ? soon : later;
     if (!timer || timer.priority > deadline) return false;
-    this.queue.remove(timer);
+    timer.cancel();
     this.time = timer.priority;
     timer.callback();
     return true;

@@ -24,7 +24,7 @@ export class MemoryFace extends Face {
 
   constructor(clock: Clock, options: FaceOptions) {
     super(options);
-    this.line = new DelayLine(clock, (packet, headers) => this.peer.arrive(packet, headers));
+    this.line = new DelayLine(clock, (packet, headers) => this.peer.receiver?.receive(this.peer, packet, headers));
   }
 
   // Views cross as they are. Hop fields reach applications too, which lets a simulated consumer read ResponseHops.
@@ -33,18 +33,12 @@ export class MemoryFace extends Face {
       this.drop("queue-full");
       return false;
     }
-    this.counters.out.bytes += this.sizeOnLink(packet, headers);
-    if (!this.loses?.(packet, headers)) this.line.push(this.delayMs, packet.retain(), headers);
+    // What a socket would carry, less fragmentation.
+    const size = frameSize(packet.size, headersSize(headers, this.neighbor !== undefined));
+    this.counters.out.bytes += size;
+    if (this.loses?.(packet, headers)) return true;
+    if (this.peer) this.peer.counters.in.bytes += size; // the far router may be about to start
+    this.line.push(this.delayMs, packet.retain(), headers);
     return true;
-  }
-
-  private arrive(packet: Packet, headers: LinkHeaders): void {
-    this.counters.in.bytes += this.sizeOnLink(packet, headers);
-    this.receiver?.receive(this, packet, headers);
-  }
-
-  /** What a socket would carry, less fragmentation. */
-  private sizeOnLink(packet: Packet, headers: LinkHeaders): number {
-    return frameSize(packet.size, headersSize(headers) - (this.neighbor ? 0 : (headers.fields?.encodedSize ?? 0)));
   }
 }

@@ -8,7 +8,7 @@ import { HopFields } from "../wire/hop-fields.js";
 import type { LinkHeaders } from "../wire/lp.js";
 import { keyOf, type NameKey, uriOf } from "../wire/name.js";
 import type { Face } from "./face.js";
-import type { InRecord } from "./pit.js";
+import type { InRecord } from "./pit-entry.js";
 import type { Arrival, Detour, Interceptor, Placement, Request } from "./placement.js";
 import type { RequestListener } from "./scheme.js";
 

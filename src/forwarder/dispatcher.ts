@@ -6,7 +6,7 @@ import type { NameKey } from "../wire/name.js";
 import type { FaceTable } from "./face-table.js";
 import type { Face } from "./face.js";
 import { type Outlet, PendingInterest } from "./pending.js";
-import type { InRecord, PitEntry } from "./pit.js";
+import type { InRecord, PitEntry } from "./pit-entry.js";
 import type { Detour } from "./placement.js";
 import { bestRoute } from "./strategies/best-route.js";
 import { StrategyChoice } from "./strategy-choice.js";

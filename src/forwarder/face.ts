@@ -3,7 +3,7 @@ import { Tally } from "../base/tally.js";
 import { InterestView } from "../wire/interest.js";
 import type { LinkHeaders, Packet } from "../wire/lp.js";
 import type { Neighbor } from "./neighborhood.js";
-import type { InRecord } from "./pit.js";
+import type { InRecord } from "./pit-entry.js";
 
 /** Why a packet went no further. docs/metrics.md explains each. */
 export type DropReason =

@@ -2,7 +2,7 @@ import type { InterestView } from "../wire/interest.js";
 import { LinkHeaders, NackReason } from "../wire/lp.js";
 import type { Face } from "./face.js";
 import type { Fib, NextHop } from "./fib.js";
-import type { InRecord, OutRecord, PitEntry } from "./pit.js";
+import type { InRecord, OutRecord, PitEntry } from "./pit-entry.js";
 import type { Pending } from "./strategy.js";
 
 /** NFD's figures: a retransmission waits 10 ms, and each further one twice as long. */

@@ -13,7 +13,8 @@ import { CONTENT_STORE_FACE_ID, FaceTable } from "./face-table.js";
 import type { DropReason, Face, Receiver } from "./face.js";
 import { Fib } from "./fib.js";
 import type { Outlet } from "./pending.js";
-import { type InRecord, Pit, type PitEntry } from "./pit.js";
+import type { InRecord, PitEntry } from "./pit-entry.js";
+import { Pit } from "./pit.js";
 import type { Request } from "./placement.js";
 
 /** Data under this prefix is a message of the neighbour protocol. */
@@ -187,7 +188,7 @@ export class Pipelines implements Receiver, Outlet {
 
     // Otherwise it goes down once no upstream is left, or to the last one if that is itself waiting for this router.
     const awaited = entry.outRecords.filter((record) => record.isPending(now));
-    if (awaited.length > 1) return;
+    if (awaited.length > 1 || this.dispatcher.strategies.lookup(entry.key).keepsNacks) return;
     const leastSevere = Math.min(...entry.outRecords.map((record) => record.nack ?? Infinity));
     for (const record of entry.inRecords) {
       if (awaited.length === 0 || record.face === awaited[0].face)
@@ -235,7 +236,8 @@ export class Pipelines implements Receiver, Outlet {
 
   private onFaceDestroyed(face: Face): void {
     this.fib.removeFace(face);
-    while (face.firstInRecord) this.withdraw(face.firstInRecord);
+    // As in NFD, Data that an application left without is still cached, unless the PIT has better uses for the room.
+    if (!this.pit.isRoomy) while (face.firstInRecord) this.withdraw(face.firstInRecord);
   }
 
   private onDownstreamGone(entry: PitEntry): void {

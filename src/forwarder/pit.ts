@@ -1,125 +1,21 @@
 import type { Timer } from "../base/clock.js";
 import type { Environment } from "../base/environment.js";
-import { Heap, type HeapItem } from "../base/heap.js";
+import { Heap } from "../base/heap.js";
 import type { DataView } from "../wire/data.js";
-import type { HopFields } from "../wire/hop-fields.js";
-import { InterestView } from "../wire/interest.js";
-import type { NameKey } from "../wire/name.js";
+import type { InterestView } from "../wire/interest.js";
+import { NameTable, tableHash } from "../wire/name-table.js";
+import { componentEnd } from "../wire/name.js";
 import type { Face } from "./face.js";
-import type { Detour } from "./placement.js";
-import { PrefixTable } from "./prefix-table.js";
+import { append, InRecord, NONE, PitEntry } from "./pit-entry.js";
 
 /** An Interest weighs one entry for each of these that it begins, so that the limits bound memory too. */
 const BYTES_PER_ENTRY = 512;
 /** Beyond this share of the table, only faces with few Interests pending get more. */
 const CROWDED = 0.9;
 const FEW = 64;
-
-/** One downstream's pending Interest. */
-export class InRecord implements HeapItem {
-  /** When it expires. */
-  priority = 0;
-  heapIndex = -1;
-  nonce = 0;
-  pitToken: unknown = undefined;
-  /** The hop fields that went upstream for it, and what the placement wished to keep. */
-  fields: HopFields | undefined = undefined;
-  state: unknown = undefined;
-  /** How often it has arrived. */
-  arrivals = 0;
-  /** @internal Neighbours in the face's list. */
-  before: InRecord | undefined = undefined;
-  /** @internal */
-  after: InRecord | undefined = undefined;
-  /** @internal The Interest's bytes. A view would keep alive the whole read that it came in. */
-  wire = "";
-
-  constructor(
-    readonly entry: PitEntry,
-    readonly face: Face,
-  ) {}
-
-  get interest(): InterestView {
-    return InterestView.parse(Buffer.from(this.wire, "latin1"));
-  }
-}
-
-/** The Interest as last sent to one upstream. */
-export class OutRecord {
-  nonce = 0;
-  sentAt = 0;
-  lifetime = 0;
-  /** How often it has been sent. */
-  sends = 0;
-  /** The reason of the Nack that answered it. */
-  nack: number | undefined = undefined;
-
-  constructor(readonly face: Face) {}
-
-  isPending(now: number): boolean {
-    return this.nack === undefined && this.sentAt + this.lifetime > now && this.face.up;
-  }
-}
-
-const NONE: never[] = [];
-
-/** Interests that any one Data would satisfy alike. */
-export class PitEntry {
-  readonly key: NameKey;
-  readonly digest: string;
-  readonly canBePrefix: boolean;
-  readonly mustBeFresh: boolean;
-  readonly hints: readonly NameKey[];
-  // Replaced, never changed: most hold one record, and push() would reserve room for seventeen.
-  inRecords: readonly InRecord[] = NONE;
-  outRecords: readonly OutRecord[] = NONE;
-  /** @internal While a scheme's detour is awaited. */
-  detour: { plan: Detour; timer: Timer } | undefined = undefined;
-  /** @internal The next entry of the same name. */
-  sibling: PitEntry | undefined = undefined;
-
-  constructor(interest: InterestView) {
-    this.key = interest.key;
-    this.digest = interest.digest;
-    this.canBePrefix = interest.canBePrefix;
-    this.mustBeFresh = interest.mustBeFresh;
-    this.hints = interest.hints;
-  }
-
-  inRecord(face: Face): InRecord | undefined {
-    for (const record of this.inRecords) if (record.face === face) return record;
-    return undefined;
-  }
-
-  outRecord(face: Face): OutRecord | undefined {
-    for (const record of this.outRecords) if (record.face === face) return record;
-    return undefined;
-  }
-
-  /** @internal Whether an Interest from `face` with this nonce is one that has already been here. */
-  isLoop(face: Face, nonce: number): boolean {
-    if (this.inRecord(face)?.nonce === nonce) return false; // the same consumer, again
-    return (
-      this.inRecords.some((record) => record.nonce === nonce) ||
-      this.outRecords.some((record) => record.nonce === nonce)
-    );
-  }
-
-  /** @internal */
-  recordSend(face: Face, interest: InterestView, lifetime: number, now: number): void {
-    let record = this.outRecord(face);
-    if (!record) this.outRecords = append(this.outRecords, (record = new OutRecord(face)));
-    record.nonce = interest.nonce!;
-    record.sentAt = now;
-    record.lifetime = lifetime;
-    record.nack = undefined;
-    record.sends++;
-  }
-}
-
-function append<T>(list: readonly T[], item: T): T[] {
-  return list.length === 0 ? [item] : [...list, item];
-}
+const ROOMY = 4096;
+/** Then the event loop gets a turn. */
+const EXPIRIES_PER_TURN = 1024;
 
 function weightOf(size: number): number {
   return Math.ceil(size / BYTES_PER_ENTRY);
@@ -127,10 +23,12 @@ function weightOf(size: number): number {
 
 /** The Pending Interest Table. One timer serves all its entries. */
 export class Pit {
-  size = 0;
   private load = 0;
-  private readonly exact = new Map<NameKey, PitEntry>();
-  private readonly byPrefix = new PrefixTable<PitEntry>();
+  private inserts = 0;
+  private readonly entries = new NameTable<PitEntry>();
+  /** How many entries with CanBePrefix there are, in all and for each length of name in bytes. */
+  private prefixes = 0;
+  private readonly prefixLengths: number[] = [];
   private readonly expiries = new Heap<InRecord>();
   private timer: Timer | undefined;
   private timerAt = Infinity;
@@ -140,32 +38,30 @@ export class Pit {
     private readonly onExpiry: (record: InRecord) => void,
   ) {}
 
+  get size(): number {
+    return this.entries.size;
+  }
+
+  /** Whether it is so empty that entries which nobody waits for can be left to expire. */
+  get isRoomy(): boolean {
+    return this.load < Math.min(ROOMY, this.env.limits.pitEntries / 2);
+  }
+
   find(interest: InterestView): PitEntry | undefined {
-    const { key, digest, mustBeFresh, hints } = interest;
-    let entry = interest.canBePrefix ? this.byPrefix.get(key) : this.exact.get(key);
-    for (; entry; entry = entry.sibling) {
-      if (entry.mustBeFresh !== mustBeFresh || entry.digest !== digest || entry.hints.length !== hints.length) continue;
-      if (entry.hints.every((hint, index) => hint === hints[index])) break;
-    }
+    let entry = this.entries.first(interest.hash);
+    while (entry && !entry.isFor(interest)) entry = this.entries.next(entry);
     return entry;
   }
 
-  /** The entries that `data` satisfies. Data straight from upstream is fresh enough for any. */
+  /** The entries that `data` satisfies. */
   match(data: DataView): readonly PitEntry[] {
-    const exact = this.exact.get(data.key);
-    if (this.byPrefix.size === 0 && !exact?.sibling && !exact?.digest) return exact ? [exact] : NONE;
-
-    const chains = exact ? [exact] : [];
-    this.byPrefix.match(data.key, chains);
-    const matches: PitEntry[] = [];
-    let digest: string | undefined;
-    for (const first of chains) {
-      for (let entry: PitEntry | undefined = first; entry; entry = entry.sibling) {
-        if (!entry.digest || (entry.key === data.key && entry.digest === (digest ??= data.digest())))
-          matches.push(entry);
-      }
+    const { key } = data;
+    let matches = this.addMatches(NONE, data, key.length, data.hash);
+    for (let length = 0; this.prefixes > 0 && length < key.length; length = componentEnd(key, length)) {
+      if (this.prefixLengths[length] > 0) matches = this.addMatches(matches, data, length, tableHash(key, length));
     }
-    return matches;
+    // The table's own order differs from run to run.
+    return matches.length > 1 ? matches.toSorted((a, b) => a.serial - b.serial) : matches;
   }
 
   /** Whether there is room for one more Interest from `face`. Counts a refusal. */
@@ -179,11 +75,9 @@ export class Pit {
   }
 
   insert(interest: InterestView): PitEntry {
-    const entry = new PitEntry(interest);
-    const table = this.tableOf(entry);
-    entry.sibling = table.get(entry.key);
-    table.set(entry.key, entry);
-    this.size++;
+    const entry = new PitEntry(interest, (this.inserts = (this.inserts + 1) | 0));
+    this.entries.add(entry);
+    if (entry.canBePrefix) this.countPrefix(entry.key.length, 1);
     return entry;
   }
 
@@ -215,17 +109,8 @@ export class Pit {
   erase(entry: PitEntry): void {
     for (const record of entry.inRecords) this.unlink(record);
     entry.detour?.timer.cancel();
-    const table = this.tableOf(entry);
-    let link = table.get(entry.key)!;
-    if (link !== entry) {
-      while (link.sibling !== entry) link = link.sibling!;
-      link.sibling = entry.sibling;
-    } else if (entry.sibling) {
-      table.set(entry.key, entry.sibling);
-    } else {
-      table.delete(entry.key);
-    }
-    this.size--;
+    this.entries.remove(entry);
+    if (entry.canBePrefix) this.countPrefix(entry.key.length, -1);
   }
 
   /** In no order. */
@@ -238,8 +123,17 @@ export class Pit {
     this.timerAt = Infinity;
   }
 
-  private tableOf(entry: PitEntry): Map<NameKey, PitEntry> | PrefixTable<PitEntry> {
-    return entry.canBePrefix ? this.byPrefix : this.exact;
+  private addMatches(matches: readonly PitEntry[], data: DataView, length: number, hash: number): readonly PitEntry[] {
+    for (let entry = this.entries.first(hash); entry; entry = this.entries.next(entry)) {
+      if (entry.key.length === length && entry.isSatisfiedBy(data)) matches = append(matches, entry);
+    }
+    return matches;
+  }
+
+  private countPrefix(length: number, change: number): void {
+    while (this.prefixLengths.length <= length) this.prefixLengths.push(0);
+    this.prefixLengths[length] += change;
+    this.prefixes += change;
   }
 
   private charge(face: Face, weight: number): void {
@@ -275,6 +169,3 @@ export class Pit {
     if (record) this.setTimer(record.priority);
   }
 }
-
-/** Then the event loop gets a turn. */
-const EXPIRIES_PER_TURN = 1024;

@@ -2,7 +2,7 @@ import type { DataView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import type { Face } from "./face.js";
 import type { NextHop } from "./fib.js";
-import type { PitEntry } from "./pit.js";
+import type { PitEntry } from "./pit-entry.js";
 
 /** One downstream's pending Interest, and what a strategy can do with it. Valid during the call only. */
 export interface Pending {
@@ -26,6 +26,8 @@ export interface Strategy {
   onInterest(pending: Pending): void;
   /** An upstream Nacked it. Unless this sends it elsewhere, the Nack goes down once every upstream has sent one. */
   onNack?(pending: Pending, upstream: Face, reason: number): void;
+  /** No Nack from upstream goes down: the Interest waits until it expires. */
+  readonly keepsNacks?: boolean;
   /** The FIB gained a next hop for an Interest that is still pending. */
   onNextHop?(pending: Pending, upstream: Face): void;
   onData?(entry: PitEntry, upstream: Face, data: DataView): void;

@@ -1,18 +1,19 @@
 import { Heap, type HeapItem } from "../base/heap.js";
 import type { SchemeContext } from "../forwarder/scheme.js";
 import type { Replacement, StoreEntry } from "../store/replacement.js";
+import { type Filed, NameTable, tableHash } from "../wire/name-table.js";
 import type { NameKey } from "../wire/name.js";
 
 /** Entries ranked before packets get a turn. */
 const STEP = 2048;
 
-export interface Rank extends HeapItem {
+export interface Rank extends HeapItem, Filed {
   readonly entry: StoreEntry;
 }
 
 /** The cached entries, ordered by a worth that the scheme works out. The scheme says when a worth has changed. */
 export class Ranking {
-  private readonly ranks = new Map<NameKey, Rank>();
+  private readonly ranks = new NameTable<Rank>();
   private readonly heap = new Heap<Rank>();
   /** Sweeps asked for and not yet begun, plus the one under way. */
   private sweeps = 0;
@@ -24,15 +25,17 @@ export class Ranking {
     private readonly onFall?: (entry: StoreEntry) => void,
   ) {
     const add = (entry: StoreEntry): void => {
-      const rank = { entry, priority: worthOf(entry.key), heapIndex: -1 };
-      this.ranks.set(entry.key, rank);
+      const { key } = entry;
+      const rank = { key, hash: tableHash(key), nextInBucket: undefined, entry, priority: worthOf(key), heapIndex: -1 };
+      this.ranks.add(rank);
       this.heap.place(rank);
     };
     for (const entry of context.store.entries()) add(entry);
     context.onInsert(add);
     context.onErase(({ key }) => {
-      this.heap.remove(this.ranks.get(key)!);
-      this.ranks.delete(key);
+      const rank = this.ranks.get(key)!;
+      this.heap.remove(rank);
+      this.ranks.remove(rank);
     });
   }
 
@@ -43,7 +46,7 @@ export class Ranking {
 
   /** Does nothing for a name that is not cached. */
   update(key: NameKey): void {
-    const rank = this.ranks.get(key);
+    const rank = this.ranks.size > 0 ? this.ranks.get(key) : undefined;
     if (rank) this.rerank(rank);
   }
 
@@ -65,13 +68,13 @@ export class Ranking {
 
   private *sweep(): Generator<void> {
     for (; this.sweeps > 0; this.sweeps--) {
-      let left = this.ranks.size;
-      for (const rank of this.ranks.values()) {
+      let done = 0;
+      for (const rank of this.heap.values().slice()) {
+        if (++done % STEP === 0) yield;
+        if (rank.heapIndex < 0) continue; // it has left since
         const before = rank.priority;
         this.rerank(rank);
         if (before > 0 && rank.priority === 0) this.onFall?.(rank.entry);
-        if (--left === 0) break;
-        if (left % STEP === 0) yield;
       }
     }
   }

@@ -2,6 +2,7 @@ import type { Environment } from "../base/environment.js";
 import { Listeners } from "../base/listeners.js";
 import { DataView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
+import { NameTable } from "../wire/name-table.js";
 import type { NameKey } from "../wire/name.js";
 import { writeBytes } from "../wire/tlv.js";
 import { IndexNode, PrefixIndex } from "./prefix-index.js";
@@ -16,12 +17,13 @@ class Entry extends IndexNode implements StoreEntry {
 
   constructor(
     key: NameKey,
+    hash: number,
     readonly size: number,
     /** Undefined once the entry has left. */
     public page: Page | undefined,
     readonly offset: number,
   ) {
-    super(key);
+    super(key, hash);
   }
 }
 
@@ -37,7 +39,7 @@ export class ContentStore {
   readonly inserted = new Listeners<[StoreEntry]>();
   readonly erased = new Listeners<[StoreEntry]>();
 
-  private readonly byName = new Map<NameKey, Entry>();
+  private readonly byName = new NameTable<Entry>();
   private readonly index = new PrefixIndex<Entry>();
   private readonly slabs = new Slabs();
   private policy: Replacement = new Lru();
@@ -64,9 +66,9 @@ export class ContentStore {
     return this.byName.get(key);
   }
 
-  /** Oldest first. */
-  entries(): IterableIterator<StoreEntry> {
-    return this.byName.values();
+  /** A list of them all, made now. */
+  entries(): StoreEntry[] {
+    return this.list("", Infinity);
   }
 
   /** Whether a packet of `size` bytes fits with no eviction. */
@@ -78,7 +80,7 @@ export class ContentStore {
   find(interest: InterestView, now: number): StoreEntry | undefined {
     if (!this.serve || this.byName.size === 0) return undefined;
     const { key, digest, mustBeFresh } = interest;
-    const entry = this.byName.get(key);
+    const entry = this.byName.get(key, interest.hash);
     if (entry && (!mustBeFresh || entry.freshUntil > now) && (!digest || this.read(entry).digest() === digest)) {
       return entry;
     }
@@ -87,8 +89,8 @@ export class ContentStore {
 
   /** The packet, in the store's own memory: `retain` it to keep it past the next insert. */
   read(entry: StoreEntry): DataView {
-    const { page, offset, size, key, freshness } = entry as Entry;
-    return new DataView(page!.bytes, offset, offset + size, key, freshness, true);
+    const { page, offset, size, key, hash, freshness } = entry as Entry;
+    return new DataView(page!.bytes, offset, offset + size, key, freshness, true, hash);
   }
 
   /** How much longer the entry answers MustBeFresh, in ms. */
@@ -106,10 +108,10 @@ export class ContentStore {
 
   /** False if the packet was refused. A copy from another cache passes what is left of its freshness. */
   insert(data: DataView, now = this.env.clock.now(), freshFor = data.freshness): boolean {
-    const { key, size } = data;
+    const { key, hash, size } = data;
     if (!this.admit || this.capacity === 0 || size > this.maxBytes) return false;
 
-    const held = this.byName.get(key);
+    const held = this.byName.get(key, hash);
     if (held?.size === size) {
       this.fill(held, data, now + freshFor);
       if (freshFor > 0) this.index.freshen(held);
@@ -120,9 +122,9 @@ export class ContentStore {
     while (!this.hasRoom(size)) if (!this.evict(data, now)) return false;
 
     const page = this.slabs.pageFor(size);
-    const entry = new Entry(key, size, page, this.slabs.take(page));
+    const entry = new Entry(key, hash, size, page, this.slabs.take(page));
     this.fill(entry, data, now + freshFor);
-    this.byName.set(key, entry);
+    this.byName.add(entry);
     this.index.add(entry, freshFor > 0);
     this.account(size, now);
     this.inserts++;
@@ -135,7 +137,7 @@ export class ContentStore {
     const { page } = entry;
     if (!page) return;
     entry.page = undefined;
-    this.byName.delete(entry.key);
+    this.byName.remove(entry);
     this.index.remove(entry);
     this.slabs.release(page, entry.offset);
     this.account(-entry.size, now);
@@ -159,16 +161,15 @@ export class ContentStore {
     this.capacity = capacity;
     this.maxBytes = maxBytes;
     const now = this.env.clock.now();
-    const oldest = this.byName.values();
     while (this.size > capacity || this.bytes > maxBytes) {
-      if (!this.evict(undefined, now)) this.erase(oldest.next().value!, now);
+      if (!this.evict(undefined, now)) this.erase(this.list("", 1)[0], now);
     }
   }
 
-  /** The new policy learns of the entries held, oldest first. */
+  /** The new policy is told of each entry held. */
   setReplacement(policy: Replacement): void {
     this.policy = policy;
-    for (const entry of this.byName.values()) {
+    for (const entry of this.entries() as Entry[]) {
       entry.note = undefined;
       this.offer(entry);
     }

@@ -1,3 +1,4 @@
+import { type Filed, NameTable, tableHash } from "../wire/name-table.js";
 import { componentEnd, type NameKey } from "../wire/name.js";
 
 /** Names with more components hang from their prefix of this many, so that one deep name costs no more nodes. */
@@ -6,14 +7,18 @@ const MAX_DEPTH = 32;
 const MAX_DEEP_PROBES = 1024;
 
 /** A cached packet or a prefix, in its parent's ring of children. */
-export class IndexNode {
+export class IndexNode implements Filed {
+  /** @internal */ nextInBucket: Filed | undefined = undefined;
   /** @internal */ parent: Branch | undefined = undefined;
   /** @internal */ before: IndexNode = this;
   /** @internal */ after: IndexNode = this;
   /** @internal Nothing at or under this node is fresh. Such nodes come last in their ring. */
   stale = true;
 
-  constructor(readonly key: NameKey) {}
+  constructor(
+    readonly key: NameKey,
+    readonly hash: number,
+  ) {}
 }
 
 class Branch extends IndexNode {
@@ -25,8 +30,12 @@ class Branch extends IndexNode {
  * a search for fresh Data moves each stale node that it meets to the back, and so never meets it twice.
  */
 export class PrefixIndex<Leaf extends IndexNode & { freshUntil: number }> {
-  private readonly root = new Branch("");
-  private readonly branches = new Map<NameKey, Branch>([["", this.root]]);
+  private readonly root = new Branch("", tableHash(""));
+  private readonly branches = new NameTable<Branch>();
+
+  constructor() {
+    this.branches.add(this.root);
+  }
 
   add(leaf: Leaf, fresh: boolean): void {
     link(this.parentOf(leaf.key), leaf, true);
@@ -44,7 +53,7 @@ export class PrefixIndex<Leaf extends IndexNode & { freshUntil: number }> {
     let node: IndexNode = leaf;
     for (unlink(node); node.parent !== this.root && !node.parent!.first; unlink(node)) {
       node = node.parent!;
-      this.branches.delete(node.key);
+      this.branches.remove(node as Branch);
     }
   }
 
@@ -61,7 +70,7 @@ export class PrefixIndex<Leaf extends IndexNode & { freshUntil: number }> {
 
   /** The packets whose names are longer than `prefix`. Change nothing while reading them. */
   *under(prefix: NameKey, probes = Infinity): Generator<Leaf> {
-    const branch = this.branches.get(prefix.slice(0, indexedLength(prefix)));
+    const branch = this.branches.getPrefix(prefix, indexedLength(prefix));
     for (let node = branch?.first; node && probes-- > 0; node = node.after === branch!.first ? undefined : node.after) {
       if (node instanceof Branch) yield* this.under(node.key);
       else if (node.key.length > prefix.length && node.key.startsWith(prefix)) yield node as Leaf;
@@ -83,11 +92,11 @@ export class PrefixIndex<Leaf extends IndexNode & { freshUntil: number }> {
   }
 
   private parentOf(key: NameKey): Branch {
-    const prefix = key.slice(0, indexedLength(key, key.length - 1));
-    let branch = this.branches.get(prefix);
+    const length = indexedLength(key, key.length - 1);
+    let branch = this.branches.getPrefix(key, length);
     if (!branch) {
-      this.branches.set(prefix, (branch = new Branch(prefix)));
-      link(this.parentOf(prefix), branch, true);
+      this.branches.add((branch = new Branch(key.slice(0, length), tableHash(key, length))));
+      link(this.parentOf(branch.key), branch, true);
     }
     return branch;
   }

@@ -3,12 +3,14 @@ import { createHash } from "node:crypto";
 import { Data, TT } from "@ndn/packet";
 import { Decoder, Encoder } from "@ndn/tlv";
 
+import { tableHash } from "./name-table.js";
 import { type NameKey, ParsedName, type Scope, scopeOf } from "./name.js";
 import { asBuffer, MalformedPacket, TlvReader } from "./tlv.js";
 
 /** What forwarding needs of a Data packet, beside its bytes, which are never encoded again. */
 export class DataView {
   readonly scope: Scope;
+  private knownDigest: string | undefined = undefined;
 
   static from(data: Data): DataView {
     return DataView.parse(asBuffer(Encoder.encode(data)));
@@ -31,6 +33,7 @@ export class DataView {
         continue;
       }
       if (type === TT.MetaInfo) freshness = readFreshness(element.children());
+      if (type === TT.DSigInfo) checkSignatureInfo(element.children());
       if (type === TT.DSigValue && last !== TT.DSigInfo) break;
       last = type;
     }
@@ -47,6 +50,8 @@ export class DataView {
     readonly freshness: number,
     /** The bytes are the Content Store's, which may reuse them once the present call returns. */
     private readonly borrowed: boolean,
+    /** @internal Of `key`, for the tables. */
+    readonly hash = tableHash(key),
   ) {
     this.scope = scopeOf(key);
   }
@@ -61,7 +66,7 @@ export class DataView {
 
   /** The implicit digest, one character to a byte. */
   digest(): string {
-    return createHash("sha256").update(this.wire).digest("binary");
+    return (this.knownDigest ??= createHash("sha256").update(this.wire).digest("binary"));
   }
 
   /** The NDNts object. Slow, and throws on the few packets that NDNts is stricter about. */
@@ -71,11 +76,21 @@ export class DataView {
 
   /** A view that stays valid after the present call. */
   retain(): DataView {
-    return this.borrowed ? new DataView(Buffer.from(this.wire), 0, this.size, this.key, this.freshness, false) : this;
+    if (!this.borrowed) return this;
+    return new DataView(Buffer.from(this.wire), 0, this.size, this.key, this.freshness, false, this.hash);
   }
 }
 
 function readFreshness(element: TlvReader): number {
-  while (element.next()) if (element.type === TT.FreshnessPeriod) return element.nni();
+  while (element.next()) {
+    if (element.type === TT.ContentType) element.nni();
+    if (element.type === TT.FreshnessPeriod) return element.nni();
+  }
   return 0;
+}
+
+/** What consumers could not decode must not get into a cache. */
+function checkSignatureInfo(element: TlvReader): void {
+  if (!element.next() || element.type !== TT.SigType) throw new MalformedPacket("a Data packet has no SignatureType");
+  element.nni();
 }

@@ -1,6 +1,7 @@
 import { Interest, TT } from "@ndn/packet";
 import { Decoder, Encoder } from "@ndn/tlv";
 
+import { tableHash } from "./name-table.js";
 import { DIGEST_SIZE, type NameKey, ParsedName, type Scope, scopeOf } from "./name.js";
 import { asBuffer, MalformedPacket, TlvReader, tlvSize, writeBytes, writeHeader } from "./tlv.js";
 
@@ -10,6 +11,8 @@ const NO_HINTS: readonly NameKey[] = [];
 export class InterestView {
   /** The name, less a final implicit digest. */
   readonly key: NameKey;
+  /** @internal Of `key`, for the tables. */
+  readonly hash: number;
   /** That implicit digest, or "". */
   readonly digest: string = "";
   readonly depth: number;
@@ -53,6 +56,7 @@ export class InterestView {
     if (depth === 0) throw new MalformedPacket("an Interest has an empty name");
     this.key = endsInDigest ? key.slice(0, -DIGEST_SIZE - 2) : key;
     if (endsInDigest) this.digest = key.slice(-DIGEST_SIZE);
+    this.hash = tableHash(this.key);
     this.depth = depth;
     this.scope = scopeOf(key);
 

@@ -87,8 +87,7 @@ export class LpFrame {
         this.fragmentEnd = element.end;
         break;
       case LP.Sequence:
-        if (length !== 8) throw new MalformedPacket("Sequence is not 8 bytes long");
-        this.sequence = element.bytes.readBigUInt64BE(element.valueStart);
+        this.sequence = length === 8 ? element.bytes.readBigUInt64BE(element.valueStart) : BigInt(element.nni());
         break;
       case LP.FragIndex:
         this.fragIndex = element.nni();
@@ -137,9 +136,9 @@ export function parsePacket(bytes: Buffer, start: number, end: number): Packet {
   return bytes[start] === TT.Interest ? InterestView.parse(bytes, start, end) : DataView.parse(bytes, start, end);
 }
 
-export function headersSize(headers: LinkHeaders): number {
+export function headersSize(headers: LinkHeaders, withFields = true): number {
   const { pitToken, nack, incomingFaceId, nextHopFaceId, congestionMark } = headers;
-  let size = headers.fields?.encodedSize ?? 0;
+  let size = withFields ? (headers.fields?.encodedSize ?? 0) : 0;
   if (typeof pitToken === "string") size += tlvSize(LP.PitToken, pitToken.length);
   if (nack !== undefined) size += tlvSize(LP.Nack, tlvSize(LP.NackReason, 1));
   if (incomingFaceId !== undefined) size += tlvSize(LP.IncomingFaceId, nniSize(incomingFaceId));

@@ -28,9 +28,9 @@ export function componentEnd(key: NameKey, start: number): number {
 }
 
 /** 32 well-mixed bits: FNV-1a, then the last step of MurmurHash3. */
-export function hashOf(key: NameKey, seed = 0): number {
+export function hashOf(key: NameKey, seed = 0, length = key.length): number {
   let hash = 0x811c9dc5 ^ seed;
-  for (let index = 0; index < key.length; index++) hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
+  for (let index = 0; index < length; index++) hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return hash ^ (hash >>> 16);

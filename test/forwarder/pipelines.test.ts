@@ -88,17 +88,21 @@ describe("multicast", () => {
     expect(consumer.data).toHaveLength(1);
   });
 
-  test("sends the least severe Nack down once every upstream has sent one", async () => {
-    const { net, consumer } = await setUp({ strategies: [{ prefix: "/", strategy: "multicast" }] });
+  test.each([
+    ["multicast", []],
+    ["best-route", [NackReason.Congestion]],
+  ])("when every upstream has Nacked, %s sends down %j", async (strategy, sent) => {
+    const { net, consumer } = await setUp({ strategies: [{ prefix: "/", strategy }] });
     const [first, second] = [net.listener("r"), net.listener("r")];
     net.fetch(consumer, "/a");
+    if (strategy === "best-route") net.fetch(consumer, "/a"); // a retransmission, for the second upstream
     first.send(first.interests[0], { nack: NackReason.Congestion });
     second.send(interest("/a"), { nack: NackReason.NoRoute }); // another nonce
     net.run();
     expect(consumer.nacks).toEqual([]);
     second.send(second.interests[0], { nack: NackReason.NoRoute });
     net.run();
-    expect(consumer.nacks).toEqual([NackReason.Congestion]);
+    expect(consumer.nacks).toEqual(sent);
   });
 });
 
@@ -159,12 +163,17 @@ describe("the PIT", () => {
     expect(pipelines.pit.size).toBe(2);
   });
 
-  test("forgets the Interests of a face that closes", async () => {
-    const { net, consumer, pipelines } = await setUp();
-    net.listener("r");
+  test.each([
+    [100, ["r"]],
+    [4, []],
+  ])("of %i entries, caches for a face that has closed at %j", async (pitEntries, holders) => {
+    const { net, consumer } = await setUp({ limits: { pitEntries } });
+    const upstream = net.listener("r");
     for (const name of ["/a", "/b"]) net.fetch(consumer, name);
     consumer.face.peer.close();
-    expect(pipelines.pit.size).toBe(0);
+    upstream.send(data("/a"));
+    net.run();
+    expect(net.holders("/a")).toEqual(holders);
   });
 });
 

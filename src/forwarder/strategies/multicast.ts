@@ -1,7 +1,9 @@
 import type { Strategy } from "../strategy.js";
 
-/** Sends an Interest to every next hop. With none it waits, since sync protocols ask before their peers register. */
+/** Sends an Interest to every next hop. As in NFD it never Nacks: sync protocols ask before their peers are there. */
 export const multicast: Strategy = {
+  keepsNacks: true,
+
   onInterest(pending) {
     for (const { face } of pending.nextHops) if (!pending.isSuppressed(face)) pending.send(face);
   },
