@@ -51,11 +51,12 @@ function scenario(...seeds: Array<string | number>) {
 
 function overBounds({ routers }: Network) {
   return routers.flatMap(({ store, schemeMetrics, config }) => {
-    const sizes = ["clpc_names", "nccr_records"].map((name) => schemeMetrics.gauges.get(name)?.read() ?? 0);
+    const read = (name: string) => schemeMetrics.gauges.get(name)?.read() ?? 0;
     const isWithin =
       store.size <= store.capacity &&
       store.bytes <= store.maxBytes &&
-      sizes.every((size) => size <= (NAMES_PER_SLOT + 1) * store.capacity);
+      read("clpc_names") <= (NAMES_PER_SLOT + 1) * store.capacity &&
+      read("gain_sketch_bytes") <= 2 ** 16;
     return isWithin ? [] : config.name;
   });
 }

@@ -6,9 +6,9 @@ import { Delays } from "../../src/schemes/gain/delays.js";
 import { Rent } from "../../src/schemes/gain/index.js";
 import { Sketch } from "../../src/schemes/gain/sketch.js";
 import { Distance } from "../../src/wire/fields.js";
-import { keyOf, uriOf } from "../../src/wire/name.js";
+import { keyOf, nameOf, uriOf } from "../../src/wire/name.js";
 import { Network } from "../support/network.js";
-import { interest } from "../support/packets.js";
+import { data, interest } from "../support/packets.js";
 
 const gauge = (router, name) => router.schemeMetrics.gauges.get(name).read();
 const held = (router) => [...router.store.entries()].map(({ key }) => uriOf(key)).sort();
@@ -55,6 +55,18 @@ describe("gain", () => {
     for (let item = 0; item < 300; item++) consumer.send(interest(`/scan/${item}`));
     net.run(100);
     expect([held(net.routers.r0), consumer.data.length]).toEqual([before, 500]);
+  });
+
+  test("a near producer's occasional slow answers do not win it the store", async () => {
+    const net = await Network.chain(1, { placement: "gain", capacity: 10 });
+    const [consumer, near, random] = [net.app("r0"), net.listener("r0", "/near"), seededRandom(1)];
+    near.answer = ({ key }) =>
+      void net.clock.after(random() < 0.2 ? 900 : 4 * random(), () => near.send(data(nameOf(key))));
+    net.producer("r0", "/far", { delayMs: 20 });
+    for (let request = 0; request < 1000; request++) {
+      net.fetch(consumer, `/${random() < 0.5 ? "near" : "far"}/${Math.floor(10 * random())}`);
+    }
+    expect(held(net.routers.r0)).toEqual(Array.from({ length: 10 }, (_, item) => `/far/${item}`));
   });
 
   test("an item that was very popular leaves soon after its requests stop", async () => {

@@ -1,7 +1,7 @@
 import { Interest } from "@ndn/packet";
 import { describe, expect, test } from "vitest";
 
-import { keyOf } from "../../src/wire/name.js";
+import { keyOf, nameOf } from "../../src/wire/name.js";
 import { configOf, Network } from "../support/network.js";
 import { interest } from "../support/packets.js";
 
@@ -68,7 +68,8 @@ describe("nccr", () => {
     net.app("a").send(interest("/u"));
     net.run(10);
     expect(counter(b, "nccr_arrivals")).toEqual({ stored: 1, declined: 1 });
-    expect(gauge(a, "nccr_records")).toBe(1);
+    ask("v");
+    expect(counter(a, "nccr_redirects")).toEqual({});
   });
 
   test("if the copy is gone the neighbour says so at once, and the record is dropped", async () => {
@@ -131,11 +132,14 @@ describe("nccr", () => {
 
   test("migrations are rate-limited, and records bounded", async () => {
     const replacement = { name: "nccr", migrationsPerSecond: 40 };
-    const { net, consumer, a } = await star({ b: { capacity: 1000 } }, { replacement });
+    const { net, consumer, a, b } = await star({ b: { capacity: 1000 } }, { replacement });
     for (let item = 0; item < 102; item++) consumer.send(interest(`/${item}`));
     net.run(10);
     expect(counter(a, "nccr_victims")).toEqual({ migrated: 40, "rate-limit": 60 });
-    expect([gauge(a, "nccr_records"), a.env.limitHits.get("nccrRecords")]).toEqual([32, 8]);
+    // Of the names evicted, it remembers 16 for each packet of capacity: the migrated ones are all older than that.
+    const [{ key }] = b.store.entries();
+    net.fetch(consumer, nameOf(key));
+    expect(counter(a, "nccr_redirects")).toEqual({});
   });
 
   test.each([

@@ -1,13 +1,14 @@
-import { hashOf, type NameKey } from "../../wire/name.js";
+import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
+import type { NameKey } from "../../wire/name.js";
 
 const [SHORTEST, FIRST, LONGEST] = [4, 16, 512];
 /** The half-life doubles when a quarter of the store's swaps were mistakes, and halves when half of them were right. */
 const [LONGER, SHORTER] = [4, -2];
 
-/** One eviction, until either of its two names is asked for. */
-export interface Swap {
-  /** A hash of the name that left. */
-  readonly evicted: number;
+/** One eviction, filed under the name that left. */
+export interface Swap extends Filed {
+  /** Until either of its two names is asked for. */
+  isOpen: boolean;
 }
 
 /**
@@ -20,20 +21,21 @@ export class Horizon {
   /** In requests for each entry of the store. */
   halfLife = FIRST;
   /** At most one for each entry. */
-  private readonly open = new Map<number, Swap>();
+  private readonly open = new NameTable<Swap>();
 
   tick(entries: number): void {
     this.now += 1 / (this.halfLife * entries);
   }
 
   begin(evicted: NameKey): Swap {
-    const swap = { evicted: idOf(evicted) };
-    this.open.set(swap.evicted, swap);
+    const swap = { key: evicted, hash: tableHash(evicted), nextInBucket: undefined, isOpen: true };
+    this.open.add(swap);
     return swap;
   }
 
-  onMiss(key: NameKey, entries: number): void {
-    if (this.open.size > 0 && this.open.delete(idOf(key))) this.scale(LONGER / entries);
+  onMiss(key: NameKey, hash: number, entries: number): void {
+    const swap = this.open.get(key, hash);
+    if (swap && this.drop(swap)) this.scale(LONGER / entries);
   }
 
   onNewcomerHit(swap: Swap, entries: number): void {
@@ -42,15 +44,13 @@ export class Horizon {
 
   /** False if it had been decided already. */
   drop(swap: Swap): boolean {
-    return this.open.get(swap.evicted) === swap && this.open.delete(swap.evicted);
+    if (!swap.isOpen) return false;
+    swap.isOpen = false;
+    this.open.remove(swap);
+    return true;
   }
 
   private scale(exponent: number): void {
     this.halfLife = Math.min(LONGEST, Math.max(SHORTEST, this.halfLife * 2 ** exponent));
   }
-}
-
-/** 30 bits, which a Map holds without a box. */
-function idOf(key: NameKey): number {
-  return hashOf(key) >>> 2;
 }

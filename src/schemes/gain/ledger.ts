@@ -1,6 +1,7 @@
 import { randomBelow } from "../../base/random.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import type { StoreEntry } from "../../store/replacement.js";
+import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
 import type { NameKey } from "../../wire/name.js";
 import { Horizon, type Swap } from "./horizon.js";
 import { Sketch } from "./sketch.js";
@@ -15,7 +16,11 @@ const IN_HAND = 0.5;
 const PRICE_WEIGHT = 0.05;
 
 /** What is known of one cached entry. */
-class Account {
+class Account implements Filed {
+  readonly key: NameKey;
+  readonly hash: number;
+  nextInBucket: Filed | undefined = undefined;
+
   constructor(
     readonly entry: StoreEntry,
     public index: number,
@@ -26,12 +31,15 @@ class Account {
     public askedAt: number,
     /** The eviction that made room for it, until it is first hit. */
     public swap: Swap | undefined,
-  ) {}
+  ) {
+    this.key = entry.key;
+    this.hash = tableHash(entry.key);
+  }
 }
 
 /** What each name is worth caching here: its requests times the delay that a hit saves, for the room that it takes. */
 export class Ledger {
-  private readonly accounts = new Map<NameKey, Account>();
+  private readonly accounts = new NameTable<Account>();
   private readonly ring: Account[] = [];
   private readonly horizon = new Horizon();
   /** Counts the names that are not cached. It grows with what the store holds. */
@@ -63,7 +71,7 @@ export class Ledger {
   /** Whether a packet that saves `saving` ms a hit should be stored. If so, the next insert is taken to be it. */
   admits(key: NameKey, size: number, saving: number): boolean {
     this.saving = saving;
-    if (this.context.store.hasRoom(size) || this.accounts.has(key)) return true;
+    if (this.context.store.hasRoom(size) || this.accounts.get(key)) return true;
     const victim = this.search();
     if (!victim) return false;
     const bar = this.worth(victim);
@@ -88,10 +96,11 @@ export class Ledger {
     if (this.context.store.capacity === 0) return;
     const entries = Math.max(1, ring.length);
     horizon.tick(entries);
-    const account = this.accounts.get(key);
+    const hash = tableHash(key);
+    const account = this.accounts.get(key, hash);
     if (!account) {
       this.sketch.add(key, horizon.now);
-      return horizon.onMiss(key, entries);
+      return horizon.onMiss(key, hash, entries);
     }
     account.count = account.count * 2 ** (account.askedAt - horizon.now) + 1;
     account.askedAt = horizon.now;
@@ -106,7 +115,7 @@ export class Ledger {
     const swap = this.evicted === undefined ? undefined : horizon.begin(this.evicted);
     const account = new Account(entry, ring.length, this.saving, count, horizon.now, swap);
     this.evicted = undefined;
-    this.accounts.set(entry.key, account);
+    this.accounts.add(account);
     ring.push(account);
     this.fitSketch();
   }
@@ -114,7 +123,7 @@ export class Ledger {
   private onErase({ key }: StoreEntry): void {
     const { horizon, ring } = this;
     const account = this.accounts.get(key)!;
-    this.accounts.delete(key);
+    this.accounts.remove(account);
     const last = ring.pop()!;
     if (last !== account) ring[(last.index = account.index)] = last;
     if (account === this.cheapest) this.cheapest = undefined;

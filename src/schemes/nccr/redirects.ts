@@ -1,5 +1,3 @@
-import { LRUCache } from "lru-cache";
-
 import type { Tally } from "../../base/tally.js";
 import type { Neighbor } from "../../forwarder/neighborhood.js";
 import type { Detour, Request } from "../../forwarder/placement.js";
@@ -7,18 +5,17 @@ import type { SchemeContext } from "../../forwarder/scheme.js";
 import type { StoreEntry } from "../../store/replacement.js";
 import { integerField } from "../../wire/hop-fields.js";
 import type { NameKey } from "../../wire/name.js";
-import { NAMES_PER_SLOT } from "../name-stats.js";
+import { NameStats } from "../name-stats.js";
 
 /** On an Interest: answer from the store, or Nack at once. */
 export const StoreOnly = integerField(956, "StoreOnly", { max: 1 });
 
 /** A neighbour has two round trips and this long to answer. */
 const GRACE_MS = 50;
-/** A name weighs one record for each of these that it begins, so that the bound holds for memory too. */
-const BYTES_PER_RECORD = 256;
 
 interface Whereabouts {
-  neighbor: Neighbor;
+  /** Undefined unless the item has migrated. */
+  neighbor: Neighbor | undefined;
   /** Its RouterId then: one that has restarted has lost the copy. */
   id: string;
   freshUntil: number;
@@ -26,30 +23,26 @@ interface Whereabouts {
 
 /** Where migrated items went, and the sending of later Interests after them. */
 export class Redirects {
-  private readonly records = new LRUCache<NameKey, Whereabouts>({
-    maxSize: Number.MAX_SAFE_INTEGER,
-    sizeCalculation: (_record, key) => 1 + Math.floor(key.length / BYTES_PER_RECORD),
-  });
+  private readonly records: NameStats<Whereabouts>;
   private readonly outcomes: Tally;
 
   constructor(private readonly context: SchemeContext) {
     this.outcomes = context.counter("nccr_redirects", "Interests that followed an item which NCCR had migrated.");
-    context.gauge("nccr_records", "Migrated items whose place NCCR remembers.", () => this.records.size);
+    this.records = new NameStats<Whereabouts>(context, () => ({ neighbor: undefined, id: "", freshUntil: 0 }));
     context.intercept((request) => this.onMiss(request));
-    context.onInsert(({ key }) => this.records.delete(key));
+    context.onInsert(({ key }) => (this.records.touch(key).neighbor = undefined));
   }
 
   remember(entry: StoreEntry, neighbor: Neighbor): void {
     const { store, clock } = this.context;
-    this.records.set(entry.key, { neighbor, id: neighbor.id, freshUntil: clock.now() + store.freshFor(entry) });
-    for (; this.records.calculatedSize > NAMES_PER_SLOT * store.capacity; this.records.pop()) {
-      this.context.limitHit("nccrRecords");
-    }
+    const freshUntil = clock.now() + store.freshFor(entry);
+    Object.assign(this.records.touch(entry.key), { neighbor, id: neighbor.id, freshUntil });
   }
 
   /** Unless the item has since gone to another neighbour. */
   forget(key: NameKey, neighbor: Neighbor): void {
-    if (this.records.peek(key)?.neighbor === neighbor) this.records.delete(key);
+    const record = this.records.get(key);
+    if (record?.neighbor === neighbor) record.neighbor = undefined;
   }
 
   private onMiss({ interest, face, fields }: Request): Detour | "refuse" | undefined {
@@ -59,12 +52,12 @@ export class Redirects {
     }
     const { key } = interest;
     const record = this.records.get(key);
-    if (!record || (interest.mustBeFresh && record.freshUntil <= this.context.clock.now())) return undefined;
+    if (!record?.neighbor || (interest.mustBeFresh && record.freshUntil <= this.context.clock.now())) return undefined;
 
     // An Interest from that very neighbour has already missed there.
     const { neighbor } = record;
     if (!neighbor.alive || neighbor.id !== record.id || neighbor.face === face) {
-      this.records.delete(key);
+      record.neighbor = undefined;
       this.outcomes.add("outdated");
       return undefined;
     }
@@ -72,6 +65,7 @@ export class Redirects {
     // Where the FIB leads only to the same neighbour, giving up early gains nothing, and its late Nack would then be
     // taken for the answer to the second Interest.
     const isOnlyWay = this.context.fib.lookup(key)?.nextHops.every((hop) => hop.face === neighbor.face);
+    this.records.touch(key);
     this.outcomes.add("sent");
     return {
       face: neighbor.face,
