@@ -1,4 +1,6 @@
-# The network of ring-problem.yaml: cairn sim config/nccm/ring.yaml
+# The network of ring-problem.yaml, simulated or as real daemons:
+#   cairn sim config/nccm/ring.yaml
+#   cairn testbed run config/nccm/ring.yaml --set cache.placement=nccm
 description: Three caches with room for half a video each, coded and uncoded.
 topology:
   routers: [r1, {id: r2, capacity: 32}, r3, {id: r4, capacity: 32}, r5, {id: r6, capacity: 32}, s]
@@ -18,4 +20,4 @@ workload: {contents: 1, segments: 64, size: 4096, rate: 2, warmup: 40, requests:
 cache:
   capacity: 0
   placement: [nccm, lce, gain]
-controller: {at: s}
+controller: {at: s, planMs: 2000}

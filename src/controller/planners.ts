@@ -23,7 +23,8 @@ export function planHere(highs: Highs): Planner {
 
 /** A new thread for each plan: WebAssembly gives memory back only when its thread ends. */
 export const planInWorker: Planner = (survey, planning, done) => {
-  const worker = new Worker(new URL("worker.js", import.meta.url), { workerData: { survey, planning } });
+  // What the process was told to --import is not meant for this thread.
+  const worker = new Worker(new URL("worker.js", import.meta.url), { workerData: { survey, planning }, execArgv: [] });
   let result: Solution | Error = new Error("the planner took far longer than timeLimitSeconds");
   const watchdog = setTimeout(() => void worker.terminate(), 1000 * (3 * planning.timeLimitSeconds + 60));
   worker.on("message", (message: Solution | Error) => (result = message));

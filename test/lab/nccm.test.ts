@@ -2,9 +2,13 @@ import { expect, test } from "vitest";
 
 import { InputDocument } from "../../src/base/document.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
+import { nodeConfigOf } from "../../src/lab/experiment/node-config.js";
+import { SIMULATED_KEYS } from "../../src/lab/nccm/attach.js";
 import { rehearse } from "../../src/lab/nccm/rehearsal.js";
 import { runSweeps } from "../../src/lab/nccm/sweeps.js";
+import { nccmTestbed } from "../../src/lab/nccm/testbed.js";
 import { simulateRun } from "../../src/lab/sim/run.js";
+import { publicHalfOf } from "../../src/schemes/nccm/keys.js";
 
 const SHORT = ["workload.size=100", "workload.warmup=20", "controller.planMs=1000", "workload.requests=12"];
 const runsOf = async (...more) => (await loadExperiment("config/nccm/ring.yaml", [...SHORT, ...more])).runs;
@@ -47,4 +51,25 @@ test("on a Waxman network, overlapping downloads cost what was planned, and sepa
   expect(point.together! / point.exact).toBeCloseTo(1, 1);
   expect(point.apart).toBeGreaterThan(point.together!);
   expect(point.exact).toBeLessThan(Math.min(point.none, point.random, point.greedy));
+});
+
+test("a testbed gets keys of its own, and a pace that a person can wait for", async () => {
+  const { runs } = await loadExperiment({
+    topology: { generator: "path" },
+    workload: { rate: 1, warmup: 10_000 },
+    cache: { placement: { name: "nccm", halfLifeMs: 1234 } },
+  });
+  const configs = runs[0].topology.routers.map((_, router) => nodeConfigOf(runs[0], router));
+  const testbed: any = nccmTestbed(runs[0], configs);
+  const { secret, privateKey, planMs } = testbed.controller;
+  expect(secret).not.toBe(SIMULATED_KEYS.secret);
+  expect(planMs).toBe(10_000);
+  const controllerKey = publicHalfOf(privateKey);
+  expect(testbed.configs[0].cache.placement).toEqual({
+    name: "nccm",
+    secret,
+    controllerKey,
+    reportMs: 5000,
+    halfLifeMs: 1234,
+  });
 });

@@ -6,13 +6,14 @@ import { sum } from "../results/statistics.js";
 import type { Network } from "../sim/network.js";
 import { attachController, SIMULATED_KEYS } from "./attach.js";
 import { Ledger } from "./ledger.js";
-import { controllerSection, withController } from "./setting.js";
+import { controllerOf, controllerSection, paceOf, withController } from "./setting.js";
 
 type Columns = Record<string, number | null>;
 
 export const nccmExtension: Extension = {
   section: controllerSection,
-  configure: (config, run) => withController(config, run, SIMULATED_KEYS),
+  configure: (config, run) =>
+    withController(config, SIMULATED_KEYS, (own) => ({ ...paceOf(controllerOf(run).planning), ...own })),
 
   async prepare(network, run) {
     const controller = await attachController(network);

@@ -19,11 +19,9 @@ export function nccmPlacementOf(config: Settings): Settings | undefined {
   return String(spec?.name).toLowerCase() === "nccm" ? spec : undefined;
 }
 
-/** The controller's router, and how it plans. */
-export function controllerOf({ topology, workload, extensions, file }: RunSetting): {
-  router: number;
-  planning: Planning;
-} {
+/** The controller's router, and how it plans. Unless the experiment says so, it plans at least every `longestMs`. */
+export function controllerOf(run: RunSetting, longestMs = 3_600_000): { router: number; planning: Planning } {
+  const { topology, workload, extensions, file } = run;
   const { at, planMs, ...rest } = controllerSection.schema.parse(extensions.controller ?? {});
   const router = at === undefined ? topology.producers[0].router : routerFinder(topology.routers)(at);
   if (router === undefined) {
@@ -32,15 +30,19 @@ export function controllerOf({ topology, workload, extensions, file }: RunSettin
   }
   // A run may cover seconds or days. Plan four times in its warm-up, but no more than a hundred times in all.
   const requestsPerPlan = Math.max(workload.warmup / 4, (workload.warmup + workload.requests) / 100);
-  const paced = Math.min(3_600_000, Math.max(200, (1000 * requestsPerPlan) / workload.rate));
+  const paced = Math.min(longestMs, Math.max(200, (1000 * requestsPerPlan) / workload.rate));
   return { router, planning: { ...rest, planMs: planMs ?? paced } };
 }
 
-/** Gives a router that runs NCCM the keys of the run's controller, and a pace to match. */
-export function withController(config: Settings, run: RunSetting, { secret, controllerKey }: Keys): Settings {
+/** A router's options that suit a controller which plans every `planMs`. */
+export function paceOf({ planMs }: Planning): Settings {
+  return { reportMs: Math.min(3_600_000, Math.max(10, planMs / 2)), halfLifeMs: 60 * planMs };
+}
+
+/** Gives a router that runs NCCM the keys of the run's controller, and the options that `adjust` makes of its own. */
+export function withController(config: Settings, keys: Keys, adjust: (own: Settings) => Settings): Settings {
   const own = nccmPlacementOf(config);
   if (!own) return config;
-  const { planMs } = controllerOf(run).planning;
-  const pace = { reportMs: Math.min(3_600_000, Math.max(10, planMs / 2)), halfLifeMs: 60 * planMs };
-  return { ...config, cache: { ...(config.cache as Settings), placement: { ...pace, ...own, secret, controllerKey } } };
+  const placement = { ...adjust(own), secret: keys.secret, controllerKey: keys.controllerKey };
+  return { ...config, cache: { ...(config.cache as Settings), placement } };
 }
