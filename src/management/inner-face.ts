@@ -1,6 +1,11 @@
 import { Face } from "../forwarder/face.js";
 import { InterestView } from "../wire/interest.js";
 import type { LinkHeaders, Packet } from "../wire/lp.js";
+import { keyOf } from "../wire/name.js";
+
+/** The names under which management answers. */
+export const LOCALHOST = keyOf("/localhost/nfd");
+export const LOCALHOP = keyOf("/localhop/nfd");
 
 /** NFD's numbers. */
 export const MANAGEMENT_FACE_ID = 1;

@@ -21,7 +21,7 @@ import {
   type Request,
 } from "./command.js";
 import { FaceEvents } from "./face-events.js";
-import { InnerFace, MANAGEMENT_FACE_ID, NULL_FACE_ID } from "./inner-face.js";
+import { InnerFace, LOCALHOP, LOCALHOST, MANAGEMENT_FACE_ID, NULL_FACE_ID } from "./inner-face.js";
 import { JobQueue } from "./job-queue.js";
 import { csModule } from "./modules/cs.js";
 import { FacesModule } from "./modules/faces.js";
@@ -33,8 +33,6 @@ import { reply, type Send } from "./reply.js";
 import type { Rib } from "./rib.js";
 import { signatureOf } from "./signature.js";
 
-const LOCALHOST = keyOf("/localhost/nfd");
-const LOCALHOP = keyOf("/localhop/nfd");
 /** Dear, so that an operator's route for /localhop/nfd takes local applications' commands to another forwarder. */
 const LOCALHOP_COST = 65_535;
 const EVENTS = keyOf("/faces/events");

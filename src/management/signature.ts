@@ -1,5 +1,3 @@
-import { createHash } from "node:crypto";
-
 import { TT } from "@ndn/packet";
 
 import type { InterestView } from "../wire/interest.js";
@@ -24,17 +22,11 @@ const keyLocator: Field<NameKey> = {
 };
 const INFO = { key: keyLocator, time: field.integer(TT.SigTime) };
 
-/** ApplicationParameters and all that follows, if the Interest has them. Throws unless its name holds their digest. */
+/** ApplicationParameters and all that follows, if the Interest has them. */
 export function parametersOf(interest: InterestView): Buffer | undefined {
   const element = only(interest.bytes.subarray(interest.start, interest.end)).children();
-  while (element.next() && element.type !== TT.AppParameters);
-  const tail = element.type === TT.AppParameters ? element.bytes.subarray(element.start) : undefined;
-  const digests = componentsOf(interest.key).filter(isParametersDigest);
-  const expected = tail ? [createHash("sha256").update(tail).digest("binary")] : [];
-  if (digests.length !== expected.length || digests[0]?.slice(2) !== expected[0]) {
-    throw new MalformedPacket("the name does not hold the digest of the ApplicationParameters");
-  }
-  return tail;
+  while (element.next()) if (element.type === TT.AppParameters) return element.bytes.subarray(element.start);
+  return undefined;
 }
 
 /** In the format of NDN 0.3, or in the older one of four name components. Undefined if it is not signed. */

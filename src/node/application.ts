@@ -12,7 +12,9 @@ import { encodeBinary } from "../wire/records.js";
 import { asBuffer } from "../wire/tlv.js";
 import { findForwarder } from "./find-forwarder.js";
 
-const COMMAND_LIFETIME_MS = 4000;
+/** NDNts loses the first two packets that it sends after a connection has been remade, so a command is repeated. */
+const COMMAND_LIFETIME_MS = 1000;
+const COMMAND_RETRIES = 5;
 
 export interface ApplicationOptions {
   /** unix:// or tcp://. By default NDN_CLIENT_TRANSPORT, else NFD's socket, else this user's. */
@@ -76,7 +78,7 @@ export class Application {
       const name = new Name(`/${scope}/nfd/rib/register`).append(parameters);
       const interest = new Interest(name, Interest.Lifetime(COMMAND_LIFETIME_MS));
       await this.policy.makeSigner(digestSigning).sign(interest);
-      const answer = await consume(interest, { fw: this.fw }).catch(() => undefined);
+      const answer = await consume(interest, { fw: this.fw, retx: COMMAND_RETRIES }).catch(() => undefined);
       if (!answer) continue;
       const { code, text } = decodeResponse(asBuffer(answer.content));
       if (code === 200) return;

@@ -7,6 +7,7 @@ import { MAX_PREFIX_DEPTH } from "../../wire/prefix.js";
 import { readAnnouncement } from "../announcement.js";
 import { componentsOf, type Encoded, name, nni, tlv, Type } from "../codec.js";
 import { command, type ControlParameters, type ControlResponse, full, type Module, ok } from "../command.js";
+import { LOCALHOST, MANAGEMENT_FACE_ID } from "../inner-face.js";
 import { Origin, type Rib, type Route, RouteFlag } from "../rib.js";
 
 /** NFD's figures: the ExpirationPeriod that stands for "never", and the cost of an announced route. */
@@ -74,6 +75,8 @@ export function ribModule(env: Environment, { faces }: Pipelines, rib: Rib, guar
         nni(Type.Flags, route.exactFlags ?? route.flags) +
         nni(Type.ExpirationPeriod, route.expiresAt && Math.floor(route.expiresAt - env.clock.now())),
     );
+  const encodeEntry = (prefix: NameKey, routes: readonly Route[]): Encoded =>
+    tlv(Type.Entry, name(prefix) + routes.map(encodeRoute).join(""));
 
   return {
     commands: {
@@ -97,9 +100,10 @@ export function ribModule(env: Environment, { faces }: Pipelines, rib: Rib, guar
     },
     datasets: {
       *list() {
-        for (const [prefix, routes] of rib.entries()) {
-          yield tlv(Type.Entry, name(prefix) + routes.map(encodeRoute).join(""));
-        }
+        // NFD lists the way to its management. Here it stands in the FIB alone, where it inherits nothing.
+        const own = { face: faces.get(MANAGEMENT_FACE_ID)!, origin: Origin.App, cost: 0, flags: 0 };
+        yield encodeEntry(LOCALHOST, [own, ...rib.routes(LOCALHOST)]);
+        for (const [prefix, routes] of rib.entries()) if (prefix !== LOCALHOST) yield encodeEntry(prefix, routes);
       },
     },
   };
