@@ -9,7 +9,7 @@ services:
       dockerfile: deploy/Dockerfile
       args:
         NODE_IMAGE: "${NODE_IMAGE:-node:24-slim}"
-    command: [run, --config, /etc/cairn/origin.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/origin.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file
@@ -19,7 +19,7 @@ services:
     image: "ndn-cairn:testbed"
     pull_policy: never
     depends_on: [origin]
-    command: [run, --config, /etc/cairn/core-1.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/core-1.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file
@@ -29,7 +29,7 @@ services:
     image: "ndn-cairn:testbed"
     pull_policy: never
     depends_on: [origin]
-    command: [run, --config, /etc/cairn/core-2.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/core-2.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file
@@ -39,7 +39,7 @@ services:
     image: "ndn-cairn:testbed"
     pull_policy: never
     depends_on: [origin]
-    command: [run, --config, /etc/cairn/metro-1.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/metro-1.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file
@@ -49,7 +49,7 @@ services:
     image: "ndn-cairn:testbed"
     pull_policy: never
     depends_on: [origin]
-    command: [run, --config, /etc/cairn/metro-2.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/metro-2.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file
@@ -59,7 +59,7 @@ services:
     image: "ndn-cairn:testbed"
     pull_policy: never
     depends_on: [origin]
-    command: [run, --config, /etc/cairn/edge-1.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/edge-1.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file
@@ -70,7 +70,7 @@ services:
     image: "ndn-cairn:testbed"
     pull_policy: never
     depends_on: [origin]
-    command: [run, --config, /etc/cairn/edge-2.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/edge-2.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file
@@ -80,7 +80,7 @@ services:
     image: "ndn-cairn:testbed"
     pull_policy: never
     depends_on: [origin]
-    command: [run, --config, /etc/cairn/edge-3.yaml, --set, "cache.placement=${CAIRN_SCHEME:-nec}"]
+    command: [run, --config, /etc/cairn/edge-3.yaml, --set, "cache.placement=${CAIRN_SCHEME:-gain}"]
     volumes: ["./deploy/demo/nodes:/etc/cairn:ro"]
     logging:
       driver: json-file

@@ -28,4 +28,4 @@ topology:
   consumers: [edge-1, edge-2, edge-3]
   producers: [{at: origin, delayMs: 10}]
 workload: {prefix: /demo, contents: 10000, alpha: 0.9, rate: 150, warmup: 30000, requests: 30000}
-cache: {capacity: 300, placement: nec}
+cache: {capacity: 300, placement: gain}

@@ -11,7 +11,7 @@ import { isMapping, nodeConfigOf } from "../experiment/node-config.js";
 import { nccmTestbed } from "../nccm/testbed.js";
 import { routerFinder } from "../topology/model.js";
 import { serviceNames } from "./names.js";
-import { mapHookFiles } from "./node-config.js";
+import { mapFiles } from "./node-config.js";
 
 /** A network to bring up, with nothing yet said of where. Plain data. */
 export interface Blueprint {
@@ -40,6 +40,7 @@ export async function loadBlueprint(file: string, options: BlueprintOptions = {}
   const { runs, notes } = await loadNetwork(file, options.set);
   const blueprint = await blueprintOf(runs[0], options.router);
   if (runs.length > 1) notes.push(`The file has ${runs.length} runs. This is the first, with ${runs[0].scheme}.`);
+  if (runs[0].failures.length > 0) notes.push('Its failures happen only under "cairn testbed run".');
   return { ...blueprint, traffic: options.traffic ?? false, notes: [...notes, ...blueprint.notes] };
 }
 
@@ -74,7 +75,7 @@ export async function blueprintOf(run: Run, overrides: readonly string[] = []): 
     const { key } = (await resolveConfig(new InputDocument(config, source))).neighborProtocol;
     const neighborProtocol = { ...(config.neighborProtocol as Settings), key, keyFile: undefined };
     configs.push({
-      ...mapHookFiles(config, (hook) => resolve(dirname(source), hook)),
+      ...mapFiles(config, (path) => resolve(dirname(source), path)),
       ...(key && { neighborProtocol }),
     });
   }

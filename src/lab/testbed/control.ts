@@ -4,7 +4,8 @@ import { request } from "node:http";
 import { dirname, join } from "node:path";
 import { json } from "node:stream/consumers";
 
-import { UserError } from "../../base/errors.js";
+import { messageOf, UserError } from "../../base/errors.js";
+import { parseUri } from "../../faces/uri.js";
 import { userSocket } from "../../node/default-socket.js";
 import { ComposeProject } from "./docker.js";
 import type { Snapshot } from "./live/snapshot.js";
@@ -14,7 +15,13 @@ export function folderOf(name: string): string {
   mkdirSync(home, { recursive: true, mode: 0o700 });
   const stats = lstatSync(home);
   if (!stats.isDirectory() || stats.uid !== process.getuid?.()) throw new UserError(`${home} belongs to another user`);
-  return join(home, "testbeds", name);
+  const folder = join(home, "testbeds", name);
+  try {
+    parseUri(`unix://${controlSocket(folder)}`);
+  } catch (error) {
+    throw new UserError(`${folder}: ${messageOf(error)}; use a shorter --name, or set XDG_RUNTIME_DIR`);
+  }
+  return folder;
 }
 
 /** No router's name has a dot. */

@@ -42,13 +42,14 @@ export function linkedConfigs(
   });
 }
 
-/** A configuration with each path of a user's hook replaced. */
-export function mapHookFiles(config: Settings, replace: (file: string) => string): Settings {
+/** A configuration with the path of each of the user's files replaced. */
+export function mapFiles(config: Settings, replace: (file: string, kind: "hook" | "certificate") => string): Settings {
   const hook = (spec: unknown): unknown => {
     if (isMapping(spec)) return { ...spec, name: hook(spec.name) };
-    return typeof spec === "string" && isHookFile(spec) ? replace(spec) : spec;
+    return typeof spec === "string" && isHookFile(spec) ? replace(spec, "hook") : spec;
   };
   const cache = config.cache as Settings;
+  const access = config.access as { keys?: string[] } | undefined;
   const strategies = (config.strategies as Settings[] | undefined)?.map((one) => ({
     ...one,
     strategy: hook(one.strategy),
@@ -57,5 +58,6 @@ export function mapHookFiles(config: Settings, replace: (file: string) => string
     ...config,
     cache: { ...cache, placement: hook(cache.placement), replacement: hook(cache.replacement) },
     strategies,
+    access: access && { ...access, keys: access.keys?.map((file) => replace(file, "certificate")) },
   };
 }

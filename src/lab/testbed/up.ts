@@ -44,5 +44,8 @@ export async function bringUp(order: Order, foreground: boolean, onReady: (snaps
   for (const signal of SIGNALS) process.off(signal, interrupt);
 
   if (last && "failure" in last) throw Object.assign(new UserError(last.failure), { exitCode: last.exitCode });
+  if (!isStaying && supervisor.exitCode !== 0 && !isInterrupted) {
+    throw new UserError(`the testbed's supervisor has ended (${supervisor.signalCode ?? supervisor.exitCode})`);
+  }
   if (!last && !isInterrupted) throw new UserError("the testbed was taken down before it was ready");
 }

@@ -18,7 +18,7 @@ async function runLive(experiment: object) {
   const { env, testbed } = testbedUser();
   const [file, out] = [fileOf(experiment), scratch()];
   const { status, stdout, stderr } = await testbed("run", file, "--json", "--out", out);
-  expect({ status, stderr }).toMatchObject({ status: 0 });
+  expect(status, stderr).toBe(0);
   expect(readdirSync(env.TMPDIR)).toEqual([]);
   return { file, out, result: JSON.parse(stdout)[0] };
 }

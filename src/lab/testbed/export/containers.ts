@@ -7,7 +7,7 @@ import { uriOf } from "../../../wire/name.js";
 import type { Settings } from "../../experiment/model.js";
 import { descriptionOf } from "../../topology/describe.js";
 import type { Blueprint } from "../blueprint.js";
-import { linkedConfigs, type LinkUris, mapHookFiles } from "../node-config.js";
+import { linkedConfigs, type LinkUris, mapFiles } from "../node-config.js";
 import { type Files, yamlOf } from "./files.js";
 
 export const NDN_PORT = 6363;
@@ -41,15 +41,16 @@ export function containerNotes({ run }: Blueprint): string[] {
 
 export function routerContainers(blueprint: Blueprint): Container[] {
   const listen = [`unix://${SOCKET_FOLDER}/nfd.sock`, `udp://0.0.0.0:${NDN_PORT}`, `tcp://0.0.0.0:${NDN_PORT}`];
-  const hooks: string[] = [];
+  const paths: string[] = [];
   const configs = linkedConfigs(blueprint, containerUris(blueprint), () => ({ listen, http: `0.0.0.0:${HTTP_PORT}` }));
   return configs.map((config, n) => {
     const name = blueprint.names[n];
     const files: Files = {};
-    const carried = mapHookFiles(config, (path) => {
-      if (!hooks.includes(path)) hooks.push(path);
-      // No package.json lies beside it there, to say that it is a module.
-      const copy = `hook.${hooks.indexOf(path) + 1}${/^\.(cjs|[cm]?ts)$/.exec(extname(path))?.[0] ?? ".mjs"}`;
+    const carried = mapFiles(config, (path, kind) => {
+      if (!paths.includes(path)) paths.push(path);
+      // No package.json lies beside a hook there, to say that it is a module.
+      const extension = kind === "hook" ? extname(path).replace(/^(\.js)?$/, ".mjs") : ".cert";
+      const copy = `${kind}.${paths.indexOf(path) + 1}${extension}`;
       files[copy] = readText(path);
       return `./${copy}`;
     });
