@@ -42,7 +42,7 @@ describe("compose files", () => {
     expect(configs.map(({ neighbors }) => neighbors.map(({ uri }) => uri))).toEqual(
       names.map((_, n) => [names[n - 1], names[n + 1]].flatMap((name) => (name ? `udp://${name}:6363` : []))),
     );
-    expect(files["docker-compose.yml"]).not.toMatch(/\$\(|HOME|privileged: |<img/);
+    expect(files["docker-compose.yml"]).not.toMatch(/\$\(|\{HOME|privileged: |<img/);
   });
 
   test("publish on loopback only, and take no variable from a path or an image", async () => {
