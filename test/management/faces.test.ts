@@ -3,8 +3,11 @@ import { createServer } from "node:net";
 
 import { FaceQuery, FaceStatus, GeneralStatus, invoke, list } from "@ndn/nfdmgmt";
 import { UnixTransport } from "@ndn/node-transport";
+import { Interest } from "@ndn/packet";
+import { Decoder } from "@ndn/tlv";
 import { expect, onTestFinished, test } from "vitest";
 
+import { Consumer } from "../../src/cli/transfer/consumer.js";
 import { eventually, freePort, RunningDaemon } from "../support/processes.js";
 import { connectedDaemon } from "./daemon.js";
 
@@ -100,7 +103,15 @@ test("NDNts reads the datasets, whose counters are those of the metrics", async 
   expect(await list(FaceQuery({ uriScheme: "udp4", faceScope: 0 }))).toMatchObject([{ uri, mtu: 8800 }]);
   expect(await list(FaceQuery({ uriScheme: "udp" }))).toEqual([]);
 
-  const [general] = await list(GeneralStatus);
+  // One Interest, and no other in flight, so that the counters stand still afterwards.
+  face.close();
+  const consumer = await Consumer.connect(daemon.env.NDN_CLIENT_TRANSPORT);
+  onTestFinished(() => consumer.close());
+  await eventually(async () => expect(await daemon.metric("cairn_pit_entries")).toBe(0));
+  const answer = await consumer.ask(
+    new Interest("/localhost/nfd/status/general", Interest.CanBePrefix, Interest.Lifetime(60_000)),
+  );
+  const general = Decoder.decode(answer.decode().content, GeneralStatus);
   const packets = (direction, type) => daemon.metric("cairn_packets_total", { direction, type });
   expect(general.nInInterests).toBe(await packets("in", "interest"));
   expect(general.nOutInterests).toBe(await packets("out", "interest"));

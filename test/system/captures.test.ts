@@ -15,11 +15,13 @@ const INSIDE = { frame: [100, 5, 6], 100: [80], 80: [5, 6], 6: [20, 21], 21: [10
 /** The types in a packet, nested and in order. A dataset's entries vary, so each distinct one counts once. */
 function shapeOf(element: TlvReader, parent: string | number = "frame"): string {
   const shapes: string[] = [];
+  let isGeneral = false;
   while (element.next()) {
     const { type } = element;
-    const isVersionText = type === 128 && element.binary().match(/^[ -~]+$/);
+    // status/general begins with the version's text, and gives these types other meanings.
+    isGeneral ||= type === 128 && /^[ -~]+$/.test(element.binary());
     const isOpened =
-      INSIDE[parent]?.includes(type) && !isVersionText && (type !== 21 || element.bytes.includes("localhost"));
+      INSIDE[parent]?.includes(type) && !isGeneral && (type !== 21 || element.bytes.includes("localhost"));
     shapes.push(isOpened ? `${type}(${shapeOf(element.children(), type)})` : String(type));
   }
   // Optional in a face's status, and left out for the faces inside a forwarder; a route or next hop may be repeated.
