@@ -80,7 +80,8 @@ function run(context: SchemeContext, options: Options): Placement {
   return {
     // All of the capacity is the plan's, so no passing Data is stored.
     onData({ data, face }) {
-      census.countData(data, !face.neighbor);
+      // What was decoded too late for its detour also passes here, and is no sign of a producer.
+      if (face !== port.inlet) census.countData(data, !face.neighbor);
       if (face.neighbor) counters.linkCost.add("uncoded", face.neighbor.cost);
       return "uncoded";
     },
