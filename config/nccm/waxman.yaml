@@ -6,4 +6,3 @@ cache:
   capacity: 32
   placement: [nccm, none, lce, gain]
 controller: {threshold: 0}
-seed: [1, 2, 3]

@@ -1,5 +1,5 @@
-// Time and quality of planning large Waxman problems with the default options.
-import { SystemClock } from "../../dist/base/clock.js";
+// Time and quality of planning large Waxman problems with the default options. The planner uses one core, and is
+// given CPU time as its clock, so that other work on the machine does not eat into its time limit.
 import { InputDocument } from "../../dist/base/document.js";
 import { DEFAULT_OPTIONS } from "../../dist/controller/planner/methods.js";
 import { readProblem } from "../../dist/controller/planner/problem.js";
@@ -7,7 +7,9 @@ import { loadSolver } from "../../dist/controller/planner/program.js";
 import { solve } from "../../dist/controller/planner/solve.js";
 import { waxmanProblem } from "../../dist/lab/nccm/waxman.js";
 
-console.log("| routers | contents | requests a router | asked for | found by | gap | seconds |");
+const clock = { now: () => (process.cpuUsage().user + process.cpuUsage().system) / 1000 };
+
+console.log("| routers | contents | requests a router | asked for | found by | gap | CPU seconds |");
 console.log("| --- | --- | --- | --- | --- | --- | --- |");
 for (const [requests, method] of [
   [4, "exact"],
@@ -15,9 +17,9 @@ for (const [requests, method] of [
   [20, "exact"],
 ]) {
   const problem = readProblem(new InputDocument(waxmanProblem({ routers: 50, contents: 200, requests }, 1), "waxman"));
-  const start = performance.now();
-  const { method: used, gap } = solve(await loadSolver(), problem, { ...DEFAULT_OPTIONS, method }, new SystemClock());
-  const seconds = (performance.now() - start) / 1000;
+  const start = clock.now();
+  const { method: used, gap } = solve(await loadSolver(), problem, { ...DEFAULT_OPTIONS, method }, clock);
+  const seconds = (clock.now() - start) / 1000;
   console.log(`| 50 | 200 | ${requests} | ${method} | ${used} | ${(100 * gap).toFixed(2)}% | ${seconds.toFixed(1)} |`);
   if (gap > 0.05 || seconds > 60) process.exitCode = 1;
 }
