@@ -83,7 +83,10 @@ export class InputDocument {
 
 function parseWithLines(text: string): { document: Document; lines: LineCounter } {
   const lines = new LineCounter();
-  return { document: parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true }), lines };
+  return {
+    document: parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true, logLevel: "error" }),
+    lines,
+  };
 }
 
 function parseYaml(text: string, file: string): unknown {
