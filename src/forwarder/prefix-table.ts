@@ -1,8 +1,11 @@
+import { type Filed, NameTable, tableHash } from "../wire/name-table.js";
 import { componentEnd, type NameKey } from "../wire/name.js";
 
 /** Values by name prefix. A lookup tries only the prefix lengths that the table holds. */
 export class PrefixTable<T> {
-  private readonly byPrefix = new Map<NameKey, T>();
+  private readonly byPrefix = new Map<NameKey, Filed & { value: T }>();
+  /** The same, to be found by the start of a longer name with no string made. */
+  private readonly index = new NameTable<Filed & { value: T }>();
   /** How many prefixes there are of each length in bytes. */
   private readonly lengths: number[] = [];
 
@@ -11,36 +14,42 @@ export class PrefixTable<T> {
   }
 
   get(prefix: NameKey): T | undefined {
-    return this.byPrefix.get(prefix);
+    return this.byPrefix.get(prefix)?.value;
   }
 
   set(prefix: NameKey, value: T): void {
+    const held = this.byPrefix.get(prefix);
+    if (held) return void (held.value = value);
+    const item = { key: prefix, hash: tableHash(prefix), nextInBucket: undefined, value };
+    this.byPrefix.set(prefix, item);
+    this.index.add(item);
     while (this.lengths.length <= prefix.length) this.lengths.push(0);
-    if (!this.byPrefix.has(prefix)) this.lengths[prefix.length]++;
-    this.byPrefix.set(prefix, value);
+    this.lengths[prefix.length]++;
   }
 
   delete(prefix: NameKey): void {
-    if (this.byPrefix.delete(prefix)) this.lengths[prefix.length]--;
+    const item = this.byPrefix.get(prefix);
+    if (!item) return;
+    this.byPrefix.delete(prefix);
+    this.index.remove(item);
+    this.lengths[prefix.length]--;
     while (this.lengths.at(-1) === 0) this.lengths.pop();
   }
 
-  entries(): IterableIterator<[NameKey, T]> {
-    return this.byPrefix.entries();
+  *entries(): Generator<[NameKey, T]> {
+    for (const { key, value } of this.byPrefix.values()) yield [key, value];
   }
 
-  /** The value of the longest prefix of `key`. Given `all`, also adds to it those of every prefix, shortest first. */
-  match(key: NameKey, all?: T[]): T | undefined {
+  /** The value of the longest prefix of `key`. */
+  match(key: NameKey): T | undefined {
+    return this.lengths.length === 0 ? undefined : this.matchFrom(key, 0);
+  }
+
+  /** Components can be counted only forwards, so this goes to the last one that could match, and looks on its way back. */
+  private matchFrom(key: NameKey, length: number): T | undefined {
     const { lengths } = this;
-    let longest: T | undefined;
-    for (let length = 0; length < lengths.length; length = componentEnd(key, length)) {
-      const value = lengths[length] > 0 ? this.byPrefix.get(key.slice(0, length)) : undefined;
-      if (value !== undefined) {
-        longest = value;
-        all?.push(value);
-      }
-      if (length >= key.length) break;
-    }
-    return longest;
+    const end = length < key.length ? componentEnd(key, length) : lengths.length;
+    const longer = end < lengths.length ? this.matchFrom(key, end) : undefined;
+    return longer ?? (lengths[length] > 0 ? this.index.getPrefix(key, length)?.value : undefined);
   }
 }

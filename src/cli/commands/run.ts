@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 
 import { messageOf } from "../../base/errors.js";
+import { tuneHeap } from "../../node/heap-tuning.js";
 
 interface Options {
   config?: string;
@@ -16,6 +17,7 @@ export function define(command: Command): void {
 }
 
 async function run({ config: file, set }: Options): Promise<void> {
+  tuneHeap();
   const { loadConfig } = await import("../../node/config.js");
   const { Daemon } = await import("../../node/daemon.js");
   const { NFD_SOCKET } = await import("../../node/default-socket.js");

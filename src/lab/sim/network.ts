@@ -41,7 +41,7 @@ export class Network {
   /** The first exception that a hook threw. */
   firstFault: string | undefined;
   /** Told when an Interest goes no further than the router that it has just reached. */
-  onFate: (nonce: number | undefined, fate: "hit" | "aggregated") => void = () => undefined;
+  onFate: (interest: InterestView, fate: "hit" | "aggregated") => void = () => undefined;
 
   /** For each router, its links by the router at their far end. */
   private readonly adjacent: Array<Map<number, Link>>;
@@ -143,8 +143,8 @@ export class Network {
         const { aggregated } = dispatcher;
         pipelines.receive(from, packet, headers);
         if (!(packet instanceof InterestView)) return;
-        if (caching.hits !== hits) this.onFate(packet.nonce, "hit");
-        else if (dispatcher.aggregated !== aggregated) this.onFate(packet.nonce, "aggregated");
+        if (caching.hits !== hits) this.onFate(packet, "hit");
+        else if (dispatcher.aggregated !== aggregated) this.onFate(packet, "aggregated");
       },
     };
     pipelines.faces.add(face).receiver = watcher;

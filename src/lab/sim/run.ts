@@ -37,13 +37,13 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   let sent = 0;
   let producerInterests = 0;
 
-  network.onFate = (nonce, fate) => consumers.observe(nonce, fate);
+  network.onFate = (interest, fate) => consumers.observe(interest, fate);
   for (const [n, consumer] of topology.consumers.entries()) consumers.connect(n, network.attach(consumer));
   for (const [n, producer] of topology.producers.entries()) {
     const face = network.attach({ ...producer, prefixes: contents.prefixes.map((byProducer) => byProducer[n]) });
-    face.receiver = producerOf(contents, ({ nonce }) => {
+    face.receiver = producerOf(contents, (interest) => {
       // A scheme may send Interests of its own, which load the producer too.
-      if (consumers.observe(nonce, "producer") ?? sent > workload.warmup) producerInterests++;
+      if (consumers.observe(interest, "producer") ?? sent > workload.warmup) producerInterests++;
     });
   }
   const extensions: ExtensionRun[] = [];

@@ -3,7 +3,9 @@ import type { Face } from "../../forwarder/face.js";
 import { DataView } from "../../wire/data.js";
 import { RequestLevel, ResponseHops } from "../../wire/fields.js";
 import { HopFields } from "../../wire/hop-fields.js";
+import type { InterestView } from "../../wire/interest.js";
 import { LinkHeaders } from "../../wire/lp.js";
+import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
 import type { NameKey } from "../../wire/name.js";
 import { Origins, RequestCounts } from "../results/observation.js";
 import type { RouteTable } from "../topology/graph.js";
@@ -36,9 +38,8 @@ class Download {
 }
 
 /** One consumer's wait for one Data. As in a client library, requests for the same name share an Interest. */
-interface Fetch {
+interface Fetch extends Filed {
   consumer: number;
-  key: NameKey;
   nonce: number;
   fate: Fate | undefined;
   timer: Timer | undefined;
@@ -67,12 +68,10 @@ export class Consumers {
   /** Requests that failed because too many were open. */
   refused = 0;
   private readonly faces: Face[] = [];
-  private readonly pending: Array<Map<NameKey, Fetch>>;
-  private readonly byNonce = new Map<number, Fetch>();
+  private readonly pending = new NameTable<Fetch>();
   private lastNonce = 0;
 
   constructor(private readonly options: ConsumerOptions) {
-    this.pending = options.topology.consumers.map(() => new Map<NameKey, Fetch>());
     this.counts = options.workload.classes.map(() => new RequestCounts());
     if (options.followsPackets) for (const counts of this.counts) counts.origins = new Origins();
   }
@@ -99,8 +98,9 @@ export class Consumers {
   }
 
   /** Notes what became of an Interest. Returns whether it is a measured one, or undefined if it is no consumer's. */
-  observe(nonce: number | undefined, fate: Fate): boolean | undefined {
-    const fetch = this.byNonce.get(nonce ?? 0);
+  observe({ hash, nonce }: InterestView, fate: Fate): boolean | undefined {
+    let fetch = this.pending.first(hash);
+    while (fetch && fetch.nonce !== nonce) fetch = this.pending.next(fetch);
     if (!fetch) return undefined;
     fetch.fate = fate;
     const origins = fetch.waiters[0].download.counts?.origins;
@@ -112,7 +112,8 @@ export class Consumers {
     const { consumer } = download.request;
     const key = this.options.contents.segmentKey(download.content, download.nextSegment++);
     const waiter = { download, retriesLeft: this.options.workload.retries };
-    const shared = this.pending[consumer].get(key);
+    const hash = tableHash(key);
+    const shared = this.fetchOf(consumer, key, hash);
     if (download.counts) download.counts.interests++;
     if (shared) {
       // It has missed the start of the present try, which therefore does not count against it.
@@ -121,9 +122,24 @@ export class Consumers {
       if (download.counts) download.counts.joined++;
       return;
     }
-    const fetch: Fetch = { consumer, key, nonce: 0, fate: undefined, timer: undefined, waiters: [waiter] };
-    this.pending[consumer].set(key, fetch);
+    const fetch: Fetch = {
+      key,
+      hash,
+      nextInBucket: undefined,
+      consumer,
+      nonce: 0,
+      fate: undefined,
+      timer: undefined,
+      waiters: [waiter],
+    };
+    this.pending.add(fetch);
     this.send(fetch);
+  }
+
+  private fetchOf(consumer: number, key: NameKey, hash: number): Fetch | undefined {
+    let fetch = this.pending.first(hash);
+    while (fetch && (fetch.consumer !== consumer || fetch.key !== key)) fetch = this.pending.next(fetch);
+    return fetch;
   }
 
   private send(fetch: Fetch): void {
@@ -131,7 +147,6 @@ export class Consumers {
     fetch.nonce = this.lastNonce = (this.lastNonce % 0x3fffffff) + 1;
     fetch.fate = undefined;
     fetch.timer = clock.after(workload.timeoutMs, () => this.onTimeout(fetch));
-    this.byNonce.set(fetch.nonce, fetch);
 
     const headers = new LinkHeaders();
     const level =
@@ -142,10 +157,9 @@ export class Consumers {
   }
 
   private onTimeout(fetch: Fetch): void {
-    this.byNonce.delete(fetch.nonce);
     for (const waiter of fetch.waiters) if (waiter.retriesLeft-- === 0) this.fail(waiter.download);
     fetch.waiters = fetch.waiters.filter(({ download }) => !download.hasFailed);
-    if (fetch.waiters.length === 0) return void this.pending[fetch.consumer].delete(fetch.key);
+    if (fetch.waiters.length === 0) return this.pending.remove(fetch);
     const { counts } = fetch.waiters[0].download;
     if (counts) counts.retransmissions++;
     this.send(fetch);
@@ -159,10 +173,9 @@ export class Consumers {
   }
 
   private onData(consumer: number, data: DataView, headers: LinkHeaders): void {
-    const fetch = this.pending[consumer].get(data.key);
+    const fetch = this.fetchOf(consumer, data.key, data.hash);
     if (!fetch) return;
-    this.pending[consumer].delete(data.key);
-    this.byNonce.delete(fetch.nonce);
+    this.pending.remove(fetch);
     fetch.timer!.cancel();
     this.options.onData?.(data);
     const hops = (headers.fields?.get(ResponseHops) ?? 0) + 1;
