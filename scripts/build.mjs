@@ -10,7 +10,8 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdi
 // tsc trusts its cache even when dist/ is gone.
 if (!existsSync(join(root, "dist"))) rmSync(join(root, "node_modules/.cache/cairn.tsbuildinfo"), { force: true });
 try {
-  node(createRequire(import.meta.url).resolve("typescript/bin/tsc"));
+  // `npm run typecheck` does the checking, which is most of the time that tsc takes.
+  node(createRequire(import.meta.url).resolve("typescript/bin/tsc"), "--noCheck");
   for (const step of readdirSync(import.meta.dirname).filter((file) => file.startsWith("build-"))) {
     node(join("scripts", step));
   }

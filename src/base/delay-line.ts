@@ -1,10 +1,15 @@
 import type { Clock } from "./clock.js";
 
-interface Waiting<A, B> {
-  dueAt: number;
-  first: A;
-  second: B;
-  next: Waiting<A, B> | undefined;
+// A class, not a literal: after one burst in which most survived, V8 would make every later literal in its old
+// generation, where each keeps its packet alive until a full collection.
+class Waiting<A, B> {
+  next: Waiting<A, B> | undefined = undefined;
+
+  constructor(
+    readonly dueAt: number,
+    readonly first: A,
+    readonly second: B,
+  ) {}
 }
 
 /** Hands on pairs of values after a delay, in the order given, with one timer for them all. */
@@ -19,7 +24,7 @@ export class DelayLine<A, B> {
   ) {}
 
   push(delayMs: number, first: A, second: B): void {
-    const waiting = { dueAt: this.clock.now() + delayMs, first, second, next: undefined };
+    const waiting = new Waiting(this.clock.now() + delayMs, first, second);
     if (this.tail) {
       this.tail.next = waiting;
     } else {
