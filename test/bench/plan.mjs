@@ -1,5 +1,6 @@
 // Time and quality of planning large Waxman problems with the default options. The planner uses one core, and is
-// given CPU time as its clock, so that other work on the machine does not eat into its time limit.
+// given CPU time as its clock, so that other work on the machine does not eat into its time limit. HiGHS
+// keeps its own, by the wall: on a busy machine `exact` hands over sooner.
 import { InputDocument } from "../../dist/base/document.js";
 import { DEFAULT_OPTIONS } from "../../dist/controller/planner/methods.js";
 import { readProblem } from "../../dist/controller/planner/problem.js";

@@ -78,7 +78,8 @@ function place(highs: Highs, problem: Problem, options: PlanOptions, clock: Cloc
         Math.min(cost, known.cost) <= Math.max(bound, known.lowerBound) * (1 + (options.gap ?? 0.005)) + 1e-9 ||
         clock.now() >= end,
     });
-    const bounded = known.lowerBound > 0;
+    // The linear bound is the best that refining could reach. That of an unfinished exact search may be far below it.
+    const bounded = method !== "exact" && known.lowerBound > 0;
     const first = solveLagrangian(highs, problem, until(bounded ? deadline : (2 * clock.now() + deadline) / 3));
     const found = bounded ? first : { ...first, ...refine(highs, problem, first, until(deadline)) };
     return { ...found, method: "lagrangian", lowerBound: Math.max(found.lowerBound, known.lowerBound) };
