@@ -13,20 +13,28 @@ export interface Copy {
   data: DataView;
   /** What is left of its FreshnessPeriod, in ms: moving a copy must not make it fresh again. */
   freshFor: number;
+  /** In the scheme's own measure. */
   popularity: number;
+  /** The delay that a hit on it saves. */
+  savingMs: number;
 }
 
-const T = { FreshFor: 129, Popularity: 131 };
+const T = { FreshFor: 129, Popularity: 131, Saving: 133 };
 const MAX_FLOAT = 1e15;
 
 /** What a copy's message adds to its packet. */
-export const COPY_OVERHEAD = 20;
+export const COPY_OVERHEAD = 30;
 
-export function encodeCopy(store: ContentStore, entry: StoreEntry, popularity = 0): Buffer {
+export function copyOf(store: ContentStore, entry: StoreEntry): Copy {
+  return { data: store.read(entry), freshFor: store.freshFor(entry), popularity: 0, savingMs: 0 };
+}
+
+export function encodeCopy({ data, freshFor, popularity, savingMs }: Copy): Buffer {
   return encodeRecord(
-    [T.FreshFor, encodeFloat(Math.min(store.freshFor(entry), MAX_FLOAT))],
+    [T.FreshFor, encodeFloat(Math.min(freshFor, MAX_FLOAT))],
     [T.Popularity, encodeFloat(Math.min(popularity, MAX_FLOAT))],
-    store.read(entry).wire,
+    [T.Saving, encodeFloat(Math.min(savingMs, MAX_FLOAT))],
+    data.wire,
   );
 }
 
@@ -39,11 +47,17 @@ export function decodeCopy(payload: Buffer, from: Pick<Neighbor, "delayMs">): Co
   };
   const freshFor = decodeFloat(next(T.FreshFor), 0, MAX_FLOAT);
   const popularity = decodeFloat(next(T.Popularity), 0, MAX_FLOAT);
+  const savingMs = decodeFloat(next(T.Saving), 0, MAX_FLOAT);
   next(TT.Data);
   const data = DataView.parse(payload, element.start, element.end);
   if (data.scope !== "global") throw new MalformedPacket("a copy's name may not travel");
   while (element.next()) element.skipUnknown();
-  return { data, popularity, freshFor: Math.max(0, Math.min(freshFor, data.freshness) - (from.delayMs ?? 0)) };
+  return {
+    data,
+    popularity,
+    savingMs,
+    freshFor: Math.max(0, Math.min(freshFor, data.freshness) - (from.delayMs ?? 0)),
+  };
 }
 
 /** A message that is about a copy: its Name. */

@@ -77,6 +77,43 @@ describe("gain", () => {
     expect(held(net.routers.r0)).toEqual(["/new"]);
   });
 
+  /** Router `a` has the consumer, a far producer and one slot. Its neighbour `b` lies on no path. */
+  async function beside(placement: object | string = "gain") {
+    const net = new Network();
+    await net.add("a", { cache: { placement, capacity: 1 }, neighbors: ["udp://b"] });
+    await net.add("b", { cache: { placement, capacity: 1 }, neighbors: ["udp://a"] });
+    net.run(3000);
+    const [consumer, producer] = [net.app("a"), net.producer("a", "/", { delayMs: 10 })];
+    const ask = (names: string) => [...names].map((name) => net.fetch(consumer, `/${name}`));
+    return { net, ask, producer };
+  }
+
+  test("spills what it has no room for to an idle neighbour, which serves it, and survives that one's death", async () => {
+    const { net, ask, producer } = await beside();
+    ask("xxxy".repeat(10));
+    expect([held(net.routers.a), held(net.routers.b), producer.interests.length]).toEqual([["/x"], ["/y"], 2]);
+    net.cut("a", "b");
+    expect([ask("y")[0].key, producer.interests.length]).toEqual([keyOf("/y"), 3]);
+  });
+
+  test("does not spill over what the neighbour's own users want more", async () => {
+    const { net, ask } = await beside();
+    const [own] = [net.app("b"), net.producer("b", "/own", { delayMs: 10 })];
+    for (let round = 0; round < 30; round++) {
+      for (let time = 0; time < 3; time++) net.fetch(own, "/own");
+      if (round > 4) ask("xxxy");
+    }
+    expect([held(net.routers.b), net.routers.b.store.evictions]).toEqual([["/own"], 0]);
+  });
+
+  test("with `spill: false` it sends no message", async () => {
+    const { net, ask } = await beside({ name: "gain", spill: false });
+    const topics = new Set<string>();
+    net.end("a", "b").loses = net.end("b", "a").loses = ({ key }) => (topics.add(uriOf(key).split("/").at(-1)!), false);
+    ask("xxxy".repeat(10));
+    expect([...topics].sort()).toEqual(["hello", "routes"]);
+  });
+
   test("the sketch follows what is stored, and not the capacity", async () => {
     const net = await Network.chain(1, { placement: "gain", capacity: 10_000_000 });
     const [consumer] = [net.app("r0"), net.producer("r0")];

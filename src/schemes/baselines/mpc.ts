@@ -6,7 +6,7 @@ import { TokenBucket } from "../../base/token-bucket.js";
 import { MAX_MESSAGE_PAYLOAD } from "../../forwarder/neighborhood.js";
 import { definePlacement } from "../../forwarder/scheme.js";
 import { CachingFlag } from "../../wire/fields.js";
-import { COPY_OVERHEAD, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
+import { COPY_OVERHEAD, copyOf, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
 import { NameStats } from "../name-stats.js";
 import { atEdge, PassedStore } from "./edge.js";
 
@@ -35,7 +35,7 @@ export const mpc = definePlacement({
     });
     neighbors.onMessage(ACCEPT, (from, payload) => {
       const entry = store.get(decodeName(payload));
-      if (entry && neighbors.send(from, COPY, encodeCopy(store, entry))) events.add("copy-sent");
+      if (entry && neighbors.send(from, COPY, encodeCopy(copyOf(store, entry)))) events.add("copy-sent");
     });
     neighbors.onMessage(COPY, (from, payload) => {
       const { data, freshFor } = decodeCopy(payload, from);

@@ -1,5 +1,8 @@
 import type { FibEntry } from "../../forwarder/fib.js";
 
+/** A router's own time, and what keeps links of no measurable delay from being worth nothing. */
+export const HOP_MS = 0.05;
+
 /** The most that one sample moves an estimate, once it has settled. */
 const STEP = 1.03;
 /** Below the timers' resolution, and far below what a hop costs anyway. */

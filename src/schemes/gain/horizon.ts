@@ -22,6 +22,21 @@ export class Horizon {
   halfLife = FIRST;
   /** At most one for each entry. */
   private readonly open = new NameTable<Swap>();
+  private readonly last = { now: 0, span: 0, clockMs: undefined as number | undefined };
+
+  /**
+   * The time that counts cover, in ms, with the past fading as they do: a count over this is a rate, which routers can
+   * compare. Call it often enough for the request rate to be about even in between.
+   */
+  span(clockMs: number): number {
+    const { last } = this;
+    const aged = (this.now - last.now) * Math.LN2;
+    const elapsed = clockMs - (last.clockMs ?? clockMs);
+    last.span = last.span * Math.exp(-aged) + elapsed * (aged > 0 ? -Math.expm1(-aged) / aged : 1);
+    last.now = this.now;
+    last.clockMs = clockMs;
+    return Math.max(1, last.span);
+  }
 
   tick(entries: number): void {
     this.now += 1 / (this.halfLife * entries);

@@ -56,6 +56,7 @@ export class Ledger {
   constructor(private readonly context: SchemeContext) {
     const { store } = context;
     this.sketch = this.newSketch(store.size);
+    this.span();
     for (const entry of store.entries()) this.onInsert(entry);
     context.onInsert((entry) => this.onInsert(entry));
     context.onErase((entry) => this.onErase(entry));
@@ -89,6 +90,28 @@ export class Ledger {
     const account = this.accounts.get(key);
     if (!account || this.context.store.hasRoom(account.entry.size)) return 0;
     return Math.min(account.saving, (this.price * this.room(account.entry.size)) / Math.max(1, account.count) / 2);
+  }
+
+  /** Requests a second for a name that is not cached. */
+  rate(key: NameKey): number {
+    return (1000 * Math.max(0, this.sketch.count(key, this.horizon.now) - IN_HAND)) / this.span();
+  }
+
+  /** Takes a neighbour's word for that rate. */
+  expect(key: NameKey, rate: number): void {
+    this.sketch.raise(key, (rate * this.span()) / 1000 + IN_HAND, this.horizon.now);
+  }
+
+  /** What a newcomer must save to be stored, in ms for each second. */
+  askingPrice(): number {
+    const { store } = this.context;
+    const span = this.span();
+    const victim = store.hasRoom(store.bytes / (store.size || 1)) ? undefined : this.search();
+    return victim ? (1000 * this.worth(victim)) / span : 0;
+  }
+
+  private span(): number {
+    return this.horizon.span(this.context.clock.now());
   }
 
   private onRequest(key: NameKey): void {

@@ -6,10 +6,10 @@ import { TokenBucket } from "../../base/token-bucket.js";
 import { MAX_MESSAGE_PAYLOAD } from "../../forwarder/neighborhood.js";
 import { defineReplacement } from "../../forwarder/scheme.js";
 import type { StoreEntry } from "../../store/replacement.js";
-import { type Copy, COPY_OVERHEAD, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
+import { type Copy, COPY_OVERHEAD, copyOf, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
 import { Popularity } from "../popularity.js";
+import { Redirects } from "../redirects.js";
 import { Loads } from "./loads.js";
-import { Redirects } from "./redirects.js";
 
 const [COPY, DECLINED] = ["nccr-copy", "nccr-declined"];
 
@@ -25,7 +25,7 @@ export const nccr = defineReplacement({
     const { store, neighbors, clock } = context;
     const popularity = context.shared(Popularity);
     const loads = new Loads(context, popularity, periodMs);
-    const redirects = new Redirects(context);
+    const redirects = new Redirects(context, "nccr", false);
     const budget = new TokenBucket(clock, migrationsPerSecond);
     const victims = context.counter("nccr_victims", "Items that NCCR evicted: migrated, or why not.");
     const arrivals = context.counter("nccr_arrivals", "Items that neighbours migrated here.");
@@ -38,8 +38,8 @@ export const nccr = defineReplacement({
       const target = loads.destination(victim, p);
       if (typeof target === "string") return target;
       if (!budget.take()) return "rate-limit";
-      if (!neighbors.send(target, COPY, encodeCopy(store, victim, p))) return "unsent";
-      redirects.remember(victim, target);
+      if (!neighbors.send(target, COPY, encodeCopy({ ...copyOf(store, victim), popularity: p }))) return "unsent";
+      redirects.remember(victim.key, store.freshFor(victim), target);
       return "migrated";
     }
 

@@ -1,11 +1,10 @@
-import type { Tally } from "../../base/tally.js";
-import type { Neighbor } from "../../forwarder/neighborhood.js";
-import type { Detour, Request } from "../../forwarder/placement.js";
-import type { SchemeContext } from "../../forwarder/scheme.js";
-import type { StoreEntry } from "../../store/replacement.js";
-import { integerField } from "../../wire/hop-fields.js";
-import type { NameKey } from "../../wire/name.js";
-import { NameStats } from "../name-stats.js";
+import type { Tally } from "../base/tally.js";
+import type { Neighbor } from "../forwarder/neighborhood.js";
+import type { Detour, Request } from "../forwarder/placement.js";
+import type { SchemeContext } from "../forwarder/scheme.js";
+import { integerField } from "../wire/hop-fields.js";
+import type { NameKey } from "../wire/name.js";
+import { NameStats } from "./name-stats.js";
 
 /** On an Interest: answer from the store, or Nack at once. */
 export const StoreOnly = integerField(956, "StoreOnly", { max: 1 });
@@ -26,17 +25,25 @@ export class Redirects {
   private readonly records: NameStats<Whereabouts>;
   private readonly outcomes: Tally;
 
-  constructor(private readonly context: SchemeContext) {
-    this.outcomes = context.counter("nccr_redirects", "Interests that followed an item which NCCR had migrated.");
+  /** `mayStore` is whether the placement has a say over Data that comes back from a neighbour. */
+  constructor(
+    private readonly context: SchemeContext,
+    scheme: string,
+    private readonly mayStore: boolean,
+  ) {
+    this.outcomes = context.counter(`${scheme}_redirects`, "Interests that followed an item to a neighbour's store.");
     this.records = new NameStats<Whereabouts>(context, () => ({ neighbor: undefined, id: "", freshUntil: 0 }));
     context.intercept((request) => this.onMiss(request));
     context.onInsert(({ key }) => (this.records.touch(key).neighbor = undefined));
   }
 
-  remember(entry: StoreEntry, neighbor: Neighbor): void {
-    const { store, clock } = this.context;
-    const freshUntil = clock.now() + store.freshFor(entry);
-    Object.assign(this.records.touch(entry.key), { neighbor, id: neighbor.id, freshUntil });
+  remember(key: NameKey, freshFor: number, neighbor: Neighbor): void {
+    const freshUntil = this.context.clock.now() + freshFor;
+    Object.assign(this.records.touch(key), { neighbor, id: neighbor.id, freshUntil });
+  }
+
+  has(key: NameKey): boolean {
+    return this.records.get(key)?.neighbor !== undefined;
   }
 
   /** Unless the item has since gone to another neighbour. */
@@ -71,7 +78,7 @@ export class Redirects {
       face: neighbor.face,
       waitMs: Math.min(interest.lifetime / 2, isOnlyWay ? Infinity : GRACE_MS + 4 * (neighbor.delayMs ?? 0)),
       amend: (detourFields) => detourFields.set(StoreOnly, 1),
-      store: false,
+      store: this.mayStore,
       onFail: () => {
         this.forget(key, neighbor);
         this.outcomes.add("fell-back");

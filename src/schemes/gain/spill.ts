@@ -1,0 +1,114 @@
+import type { Tally } from "../../base/tally.js";
+import { TokenBucket } from "../../base/token-bucket.js";
+import { MAX_MESSAGE_PAYLOAD, type Neighbor } from "../../forwarder/neighborhood.js";
+import type { Arrival } from "../../forwarder/placement.js";
+import type { SchemeContext } from "../../forwarder/scheme.js";
+import { decodeFloat, encodeFloat } from "../../wire/records.js";
+import { COPY_OVERHEAD, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
+import { Redirects } from "../redirects.js";
+import { HOP_MS } from "./delays.js";
+import type { Ledger } from "./ledger.js";
+
+const [PRICE, COPY, DECLINED] = ["gain-price", "gain-copy", "gain-declined"];
+
+/** A price is looked at in each period, and told when it has moved by this factor, or has not been told for long. */
+const [PERIOD_MS, NOTABLE, REFRESH_MS] = [1000, 1.15, 30_000];
+const BELIEVED_MS = 3.5 * REFRESH_MS;
+const MAX_PRICE = 1e15;
+/** A copy must beat a price by this factor, since moving it costs a packet and its victim a wasted detour. */
+const MARGIN = 1.25;
+const COPIES_PER_SECOND = 500;
+
+interface Quote {
+  price: number;
+  at: number;
+}
+
+/**
+ * Stores that few requests pass are cheap. Each router tells its neighbours what a copy must save to be kept there, and
+ * hands them what it has no room for itself, if that saves more. Later Interests follow it, as in NCCR.
+ */
+export class Spill {
+  private readonly heard = new Map<Neighbor, Quote>();
+  private readonly told = new Map<Neighbor, Quote>();
+  private readonly redirects: Redirects;
+  private readonly budget: TokenBucket;
+  private readonly copies: Tally;
+
+  constructor(
+    private readonly context: SchemeContext,
+    private readonly ledger: Ledger,
+  ) {
+    const { neighbors, clock } = context;
+    this.redirects = new Redirects(context, "gain", true);
+    this.budget = new TokenBucket(clock, COPIES_PER_SECOND);
+    this.copies = context.counter("gain_copies", "Packets that gain handed to neighbours, or was handed.");
+    neighbors.onMessage(PRICE, (from, payload) => {
+      this.heard.set(from, { price: decodeFloat(payload, 0, MAX_PRICE), at: clock.now() });
+    });
+    neighbors.onMessage(COPY, (from, payload) => this.onCopy(from, payload));
+    neighbors.onMessage(DECLINED, (from, payload) => this.redirects.forget(decodeName(payload), from));
+    neighbors.onChange((neighbor) => [this.heard, this.told].forEach((quotes) => quotes.delete(neighbor)));
+    context.every(PERIOD_MS, () => this.quote(neighbors.live));
+  }
+
+  /** Hands the Data to the neighbour where it gains most, if any. Returns what a request for it will then cost. */
+  offer({ data, face, downstreams }: Arrival, saving: number): { delayMs: number; rent: number } | undefined {
+    if (this.heard.size === 0 || this.redirects.has(data.key)) return undefined;
+    const now = this.context.clock.now();
+    const rate = this.ledger.rate(data.key);
+    if (rate === 0) return undefined;
+    let best: Neighbor | undefined;
+    let mostGain = 0;
+    for (const [neighbor, { price, at }] of this.heard) {
+      const gain = rate * (saving - delayTo(neighbor)) - MARGIN * price;
+      if (gain <= mostGain || now - at > BELIEVED_MS || neighbor.capacity === 0) continue;
+      // Routers on the path decide for themselves.
+      if (neighbor.face !== face && !downstreams.some((one) => one.face === neighbor.face))
+        [best, mostGain] = [neighbor, gain];
+    }
+    if (!best) return undefined;
+    if (data.size + COPY_OVERHEAD > MAX_MESSAGE_PAYLOAD) return void this.copies.add("too-large");
+    if (!this.budget.take()) return void this.copies.add("rate-limit");
+
+    const savingMs = saving - delayTo(best);
+    const copy = encodeCopy({ data, freshFor: data.freshness, popularity: rate, savingMs });
+    if (!this.context.neighbors.send(best, COPY, copy)) return void this.copies.add("unsent");
+    this.copies.add("sent");
+    this.redirects.remember(data.key, data.freshness, best);
+    return { delayMs: best.delayMs ?? 0, rent: this.heard.get(best)!.price / rate / 2 };
+  }
+
+  private onCopy(from: Neighbor, payload: Buffer): void {
+    const { store, clock, neighbors } = this.context;
+    const { data, freshFor, popularity, savingMs } = decodeCopy(payload, from);
+    if (store.get(data.key)) return this.copies.add("already-held");
+    this.ledger.expect(data.key, popularity);
+    if (this.ledger.admits(data.key, data.size, savingMs) && store.insert(data, clock.now(), freshFor)) {
+      return this.copies.add("stored");
+    }
+    this.copies.add("declined");
+    neighbors.send(from, DECLINED, encodeName(data.key));
+    this.quote([from]);
+  }
+
+  private quote(listeners: readonly Neighbor[]): void {
+    const { store, clock, neighbors } = this.context;
+    if (store.capacity === 0) return;
+    const now = clock.now();
+    const price = store.admit && store.serve ? Math.min(MAX_PRICE, this.ledger.askingPrice()) : MAX_PRICE;
+    for (const neighbor of listeners) {
+      const last = this.told.get(neighbor);
+      const isNews =
+        !last || now - last.at >= REFRESH_MS || price > last.price * NOTABLE || price * NOTABLE < last.price;
+      if (isNews && neighbor.capacity > 0 && neighbors.send(neighbor, PRICE, encodeFloat(price))) {
+        this.told.set(neighbor, { price, at: now });
+      }
+    }
+  }
+}
+
+/** A neighbour that has not been measured is out of reach. */
+function delayTo({ delayMs }: Neighbor): number {
+  return (delayMs ?? Infinity) + HOP_MS;
+}
