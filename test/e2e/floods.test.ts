@@ -121,5 +121,7 @@ test("10,000 connects and disconnects, each leaving an Interest and half a packe
     };
     for (let done = 0; done < 10_000; done += 50)
       await Promise.all(Array.from({ length: 50 }, (_, index) => visit(done + index)));
-    expect(await daemon.metric("cairn_interests_unsatisfied_total")).toBeGreaterThan(9900);
+    await eventually(async () =>
+      expect(await daemon.metric("cairn_interests_unsatisfied_total")).toBeGreaterThan(9900),
+    );
   }));

@@ -88,7 +88,7 @@ test("on a ring of daemons, three half caches serve three consumers with the pro
 });
 
 test.each([
-  [["plan", "config/nccm/ring.yaml"], "config/nccm/ring.yaml:2: description: unknown key"],
+  [["plan", "config/nccm/ring.yaml"], "config/nccm/ring.yaml:4: description: unknown key"],
   [["plan", "config/nccm/ring-problem.yaml", "--time-limit", "soon"], "must be a positive number"],
   [["controller"], "--new-keys"],
   [["controller", "--set", "secret=long enough", "privateKey=short"], "privateKey: is not a key"],

@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { Network } from "../support/network.js";
 
 /** The holders of one item after each of `times` requests. r2 has no store. */
-async function history(placement, times, adjust = (_net) => {}) {
+async function history(placement, times, adjust?) {
   const net = await Network.chain(5, (index) => ({ placement, capacity: index === 2 ? 0 : 10 }));
-  adjust(net);
+  adjust?.(net);
   const [consumer] = [net.app("r0"), net.producer("r4")];
   return Array.from({ length: times }, () => (net.fetch(consumer, "/a"), net.holders("/a").join(" ")));
 }
