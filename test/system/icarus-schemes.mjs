@@ -17,7 +17,11 @@ function experimentOf(network, ratio) {
     topology: {
       routers: nodes
         .filter(({ id }) => !consumers.includes(id))
-        .map(({ id, cacheSize }) => ({ id: `n${id}`, capacity: cacheSize?.[ratio] ?? 0 })),
+        .map(({ id, cacheSize, betweenness }) => ({
+          id: `n${id}`,
+          capacity: cacheSize?.[ratio] ?? 0,
+          config: { betweenness },
+        })),
       links: links
         .filter((link) => !isAccess(link))
         .map(({ a, b, delayMs, weight }) => ({ a: `n${a}`, b: `n${b}`, delayMs, cost: weight })),
