@@ -1,7 +1,10 @@
 // Schemes on Icarus's six networks at two cache sizes, 50 requests a second from each consumer: the figures of
 // docs/choosing-a-scheme.md. Usage: node test/system/icarus-schemes.mjs [PLACEMENT[+REPLACEMENT] ...]
+// A placement is a name, or a mapping such as '{name: gain, spill: false}'.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+
+import { parse } from "yaml";
 
 import { simulate } from "../../dist/index.js";
 
@@ -34,7 +37,7 @@ function experimentOf(network, ratio) {
     cache: {
       schemes: names.map((label) => {
         const [placement, replacement] = label.split(/\+(?=\w)/);
-        return { placement, replacement, label };
+        return { placement: parse(placement), replacement, label };
       }),
     },
   };
