@@ -40,5 +40,7 @@ test("apc: a full store takes only what is more popular than its least, and popu
   expect(net.holders("/a")).toEqual(["r0"]);
   net.run(120_000);
   net.fetch(consumer, "/c");
+  expect(net.holders("/c"), "one request alone proves nothing").toEqual([]);
+  net.fetch(consumer, "/c");
   expect(net.holders("/c")).toEqual(["r0"]);
 });

@@ -14,7 +14,8 @@ export const apc = definePlacement({
       onData(arrival) {
         const { key, size } = arrival.data;
         const least = context.store.hasRoom(size) ? undefined : popularity.cached.least?.entry;
-        return least && popularity.of(key) <= popularity.of(least.key) ? "too-rare" : void arrival.store();
+        // With the request in hand counted, any newcomer would beat an aged one-timer, and this would be lce.
+        return least && popularity.of(key) - 1 <= popularity.of(least.key) ? "too-rare" : void arrival.store();
       },
     };
   },
