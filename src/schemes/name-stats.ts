@@ -3,9 +3,16 @@ import type { StoreEntry } from "../store/replacement.js";
 import { type Filed, NameTable, tableHash } from "../wire/name-table.js";
 import type { NameKey } from "../wire/name.js";
 
-export const NAMES_PER_SLOT = 16;
+const NAMES_PER_SLOT = 16;
+/** Sixteen records for each of a million packets would exhaust the heap. */
+const AMPLE_NAMES = 2 ** 20;
 /** A name weighs one record for each of these that it begins, so that the bound holds for memory too. */
 const BYTES_PER_RECORD = 256;
+
+/** How many names to remember beside those that a store of `capacity` holds. */
+export function namesFor(capacity: number): number {
+  return Math.min(NAMES_PER_SLOT * capacity, Math.max(AMPLE_NAMES, capacity));
+}
 
 class Slot<Stats> implements Filed {
   nextInBucket: Filed | undefined = undefined;
@@ -36,7 +43,7 @@ export class NameStats<Stats extends object> {
   constructor(
     private readonly context: SchemeContext,
     private readonly create: (key: NameKey) => Stats,
-    private readonly limit = (): number => NAMES_PER_SLOT * context.store.capacity,
+    private readonly limit = (): number => namesFor(context.store.capacity),
   ) {
     const pin = ({ key }: StoreEntry): void => this.unlink(this.find(key) ?? this.add(key, tableHash(key)));
     for (const entry of context.store.entries()) pin(entry);

@@ -138,9 +138,11 @@ async function scale() {
     await router.stop();
     return { ...figures, stallMs: Number([...router.output.matchAll(/"stallMs":([\d.]+)/g)][1][1]) };
   };
-  const fill = async (router) => {
-    while ((await status()).cache.entries < 1e6) await load(router, [], { warmUp: 0, seconds: 2 });
-  };
+  const fill = (router) =>
+    until("the store to fill", async () => {
+      await load(router, [], { warmUp: 0, seconds: 2 });
+      return (await status()).cache.entries >= 1e6;
+    });
   const open = async ({ socket }) => {
     const sockets = [];
     while (sockets.length < 1000) await once(sockets[sockets.push(connect(socket)) - 1], "connect");
@@ -154,8 +156,10 @@ async function scale() {
   const cases = {
     "65,536 packets": measure({}),
     "a million packets": measure({ cache: { capacity: 1e6 } }, fill),
+    "a million packets, gain": measure({ cache: { capacity: 1e6, placement: "gain" } }, fill),
+    // It ranks the whole store anew after each slot: here every 5 s.
     "a million packets, dee": measure(
-      { cache: { capacity: 1e6, placement: { name: "dee", windowSeconds: 50 } } },
+      { cache: { capacity: 1e6, placement: { name: "dee", slots: 100, windowSeconds: 500 } } },
       fill,
     ),
     "100,000 routes": measure({ routes }),

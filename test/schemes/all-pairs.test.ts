@@ -4,7 +4,7 @@ import { randomBelow, seededRandom } from "../../src/base/random.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
 import type { Network } from "../../src/lab/sim/network.js";
 import { simulateRun } from "../../src/lab/sim/run.js";
-import { NAMES_PER_SLOT } from "../../src/schemes/name-stats.js";
+import { namesFor } from "../../src/schemes/name-stats.js";
 import { BUILT_IN } from "../../src/schemes/registry.js";
 
 const ROUNDS = Number(process.env.PAIR_ROUNDS ?? 1);
@@ -55,7 +55,7 @@ function overBounds({ routers }: Network) {
     const isWithin =
       store.size <= store.capacity &&
       store.bytes <= store.maxBytes &&
-      read("clpc_names") <= (NAMES_PER_SLOT + 1) * store.capacity &&
+      read("clpc_names") <= namesFor(store.capacity) + store.capacity &&
       read("gain_sketch_bytes") <= 2 ** 16;
     return isWithin ? [] : config.name;
   });

@@ -4,7 +4,7 @@ import { z } from "zod";
 import type { Face } from "../../forwarder/face.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import type { NameKey } from "../../wire/name.js";
-import { NAMES_PER_SLOT, NameStats } from "../name-stats.js";
+import { namesFor, NameStats } from "../name-stats.js";
 import { Ranking } from "../ranking.js";
 import { tickWindow, windowOptions } from "../window.js";
 import { type Count, LinearCount, WindowCount } from "./dilution.js";
@@ -51,7 +51,7 @@ export class Demand {
     this.slots = options.slots;
     // A router with no store still counts and reports, on the scale of the stores around it.
     const scale = (): number => store.capacity || Math.max(1, ...neighbors.live.map(({ capacity }) => capacity));
-    const limit = (): number => NAMES_PER_SLOT * scale();
+    const limit = (): number => namesFor(scale());
     const Diluted = options.dilution === "window" ? WindowCount : LinearCount;
     this.items = new NameStats<Item>(context, () => ({ count: new Diluted(this.slots), hops: 0 }), limit);
     this.prefixes = new LRUCache({
