@@ -8,6 +8,9 @@ export class PrefixTable<T> {
   private readonly index = new NameTable<Filed & { value: T }>();
   /** How many prefixes there are of each length in bytes. */
   private readonly lengths: number[] = [];
+  /** A packet's hooks and its strategy ask for the same name in turn. */
+  private lastKey: NameKey | undefined = undefined;
+  private lastMatch: T | undefined = undefined;
 
   get size(): number {
     return this.byPrefix.size;
@@ -18,6 +21,7 @@ export class PrefixTable<T> {
   }
 
   set(prefix: NameKey, value: T): void {
+    this.lastKey = undefined;
     const held = this.byPrefix.get(prefix);
     if (held) return void (held.value = value);
     const item = { key: prefix, hash: tableHash(prefix), nextInBucket: undefined, value };
@@ -30,6 +34,7 @@ export class PrefixTable<T> {
   delete(prefix: NameKey): void {
     const item = this.byPrefix.get(prefix);
     if (!item) return;
+    this.lastKey = undefined;
     this.byPrefix.delete(prefix);
     this.index.remove(item);
     this.lengths[prefix.length]--;
@@ -42,7 +47,9 @@ export class PrefixTable<T> {
 
   /** The value of the longest prefix of `key`. */
   match(key: NameKey): T | undefined {
-    return this.lengths.length === 0 ? undefined : this.matchFrom(key, 0);
+    if (this.lengths.length === 0) return undefined;
+    if (key !== this.lastKey) this.lastMatch = this.matchFrom((this.lastKey = key), 0);
+    return this.lastMatch;
   }
 
   /** Components can be counted only forwards, so this goes to the last one that could match, and looks on its way back. */

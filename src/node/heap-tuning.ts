@@ -8,5 +8,5 @@ import { setFlagsFromString } from "node:v8";
 export function tuneHeap(): void {
   const given = [...process.execArgv, process.env.NODE_OPTIONS ?? ""].join(" ").replaceAll("_", "-");
   if (!given.includes("semi-space")) setFlagsFromString("--semi-space-growth-factor=1");
-  if (!given.includes("heap-growing")) setFlagsFromString("--heap-growing-percent=40");
+  if (!given.includes("heap-growing")) setFlagsFromString("--heap-growing-percent=70");
 }

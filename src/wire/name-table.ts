@@ -56,7 +56,8 @@ export class NameTable<T extends Filed> {
 
   add(item: T): void {
     this.file(item);
-    if (++this.size > this.buckets.length) this.split();
+    // Two buckets an item: in a large table, each stranger met in a bucket is a cache miss.
+    for (this.size++; 2 * this.size > this.buckets.length;) this.split();
   }
 
   remove(item: T): void {
