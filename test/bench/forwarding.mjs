@@ -95,10 +95,11 @@ async function batching() {
       neighbors: [at - 1, at + 1].filter((other) => other >= 0 && other < 3).map((other) => ({ uri: uri(other), mtu })),
       routes: at < 2 ? [{ prefix: "/ndnload", via: uri(at + 1) }] : [],
       neighborProtocol: { batch },
+      cache: { capacity: 1000 }, // full before the warm-up ends
     });
     const routers = await Promise.all([0, 1, 2].map((at) => startCairn(config(at), {})));
     await sleep(1500); // for the hellos
-    return load(routers[2], ["-U", routers[0].socket, ...flags]).finally(() =>
+    return load(routers[2], ["-U", routers[0].socket, ...flags], { warmUp: 5 }).finally(() =>
       Promise.all(routers.map(({ stop }) => stop())),
     );
   };
@@ -136,7 +137,7 @@ async function scale() {
     await until("the stall", () => router.output.match(/"stallMs":/g)?.length === 2);
     for (const socket of held ?? []) socket.destroy();
     await router.stop();
-    return { ...figures, stallMs: Number([...router.output.matchAll(/"stallMs":([\d.]+)/g)][1][1]) };
+    return { ...figures, ...JSON.parse(router.output.match(/{"taskMs".*/g)[1]) };
   };
   const fill = (router) =>
     until("the store to fill", async () => {
@@ -157,8 +158,9 @@ async function scale() {
     "65,536 packets": measure({}),
     "a million packets": measure({ cache: { capacity: 1e6 } }, fill),
     "a million packets, gain": measure({ cache: { capacity: 1e6, placement: "gain" } }, fill),
-    // It ranks the whole store anew after each slot: here every 5 s.
-    "a million packets, dee": measure(
+    "a million packets, dee": measure({ cache: { capacity: 1e6, placement: "dee" } }, fill),
+    // It ranks the whole store anew after each slot, which by default would not end within the measured time.
+    "the same, with a slot of 5 s": measure(
       { cache: { capacity: 1e6, placement: { name: "dee", slots: 100, windowSeconds: 500 } } },
       fill,
     ),
@@ -173,10 +175,15 @@ async function scale() {
       whole(figures.per_second),
       percent(figures, results[0]),
       whole(figures.rss_mib),
+      figures.taskMs.toFixed(0),
       figures.stallMs.toFixed(0),
     ];
   });
-  printTable("Large tables, on unix-miss", ["with", "exchanges/s", "of the first", "MiB", "longest stall, ms"], rows);
+  printTable(
+    "Large tables, on unix-miss",
+    ["with", "exchanges/s", "of the first", "MiB", "longest task, ms", "longest stall, ms"],
+    rows,
+  );
 }
 
 const script = (name) => () => {

@@ -1,38 +1,46 @@
 // The simulator's speed, and how its time and memory grow. Usage: node test/bench/sim.mjs [speed|scale] [EXPERIMENT]
-// Each case runs in a process of its own. With EXPERIMENT, `speed` measures that file in place of its own network.
+// Each case runs in a process of its own. With EXPERIMENT, `speed` measures that file's first run in place of its own.
 import { execFileSync } from "node:child_process";
 
-const [part = "all", file] = process.argv.slice(2);
+const [part = "all", file, times] = process.argv.slice(2);
 
 if (part === "child") {
   await import("../../dist/base/polyfill.js");
   const { loadExperiment } = await import("../../dist/lab/experiment/load.js");
   const { simulateRuns } = await import("../../dist/lab/sim/simulate.js");
-  const { runs } = await loadExperiment(JSON.parse(file));
-  const before = process.cpuUsage();
-  const [{ hitRatio, meanHops }] = await simulateRuns(runs, { jobs: 1 });
-  const { user, system } = process.cpuUsage(before);
-  const requests = runs.reduce((sum, { workload }) => sum + workload.warmup + workload.requests, 0);
+  const [run] = (await loadExperiment(JSON.parse(file))).runs;
+  const seconds = [];
+  let before = process.cpuUsage();
+  const onResult = () => {
+    const { user, system } = process.cpuUsage(before);
+    seconds.push((user + system) / 1e6);
+    before = process.cpuUsage();
+  };
+  const [{ hitRatio, meanHops }] = await simulateRuns(Array(Number(times)).fill(run), { jobs: 1, onResult });
+  const requests = run.workload.warmup + run.workload.requests;
   const megabytes = process.resourceUsage().maxRSS / 1024;
-  console.log(JSON.stringify({ requests, seconds: (user + system) / 1e6, megabytes, hitRatio, meanHops }));
+  console.log(JSON.stringify({ requests, seconds, megabytes, hitRatio, meanHops }));
   process.exit();
 }
 
-function measure(name, experiment) {
-  const output = execFileSync(process.execPath, [import.meta.filename, "child", JSON.stringify(experiment)]);
+/** A thread's first run also loads and compiles the code. The later ones, as in a sweep, do not. */
+function measure(name, experiment, runs = 3) {
+  const output = execFileSync(process.execPath, [import.meta.filename, "child", JSON.stringify(experiment), `${runs}`]);
   const { requests, seconds, megabytes, hitRatio, meanHops } = JSON.parse(output);
+  const [first, ...later] = seconds;
   const cells = [
     requests,
     hitRatio.toFixed(3),
     meanHops.toFixed(1),
-    seconds.toFixed(1),
-    Math.round(requests / seconds),
+    first.toFixed(1),
+    Math.round(requests / first),
+    later.length > 0 ? Math.round((later.length * requests) / later.reduce((a, b) => a + b)) : "-",
   ];
   console.log(`| ${name} | ${cells.join(" | ")} | ${Math.round(megabytes)} |`);
 }
 
-console.log("| case | requests | hit ratio | hops | CPU s | requests per CPU s | peak MB |");
-console.log("| --- | ---: | ---: | ---: | ---: | ---: | ---: |");
+console.log("| case | requests | hit ratio | hops | CPU s | requests per CPU s | in later runs | peak MiB |");
+console.log("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
 
 if (part !== "scale" && file) {
   measure(file, file);
@@ -51,6 +59,6 @@ if (part !== "speed") {
   const cache = { capacity: 100, placement: "lce" };
   for (const requests of [100_000, 1_000_000, ...(process.env.BENCH_LONG ? [10_000_000] : [])]) {
     const workload = { contents: 1_000_000, rate: 1000, warmup: 0, requests };
-    measure("lce, 1,000 routers, a million contents", { topology, workload, cache });
+    measure("lce, 1,000 routers, a million contents", { topology, workload, cache }, 1);
   }
 }
