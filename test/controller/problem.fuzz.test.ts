@@ -10,6 +10,7 @@ import { DEFAULT_OPTIONS, METHODS } from "../../src/controller/planner/methods.j
 import { readProblem } from "../../src/controller/planner/problem.js";
 import { loadSolver } from "../../src/controller/planner/program.js";
 import { solve } from "../../src/controller/planner/solve.js";
+import { runs } from "../support/fuzz.js";
 
 const text = readFileSync("config/nccm/ring-problem.yaml", "utf8");
 const read = (changed) => readProblem(InputDocument.parse(changed, "p.yaml"));
@@ -67,6 +68,6 @@ test("a damaged problem is refused, or planned at a finite cost", async () => {
     expect(Number.isFinite(cost) && lowerBound >= 0).toBe(true);
     planned++;
   });
-  fc.assert(property, { seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 400) });
+  fc.assert(property, runs(400));
   expect(planned).toBeGreaterThan(0);
 });

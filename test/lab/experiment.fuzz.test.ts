@@ -5,6 +5,7 @@ import { InputError } from "../../src/base/errors.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
 import { scratch } from "./files.js";
 import { mutated } from "./mutations.js";
+import { runs } from "../support/fuzz.js";
 
 const { write } = scratch();
 
@@ -35,5 +36,5 @@ test("a damaged experiment is refused, or gives runs whose numbers are all finit
     }
   });
   expect((await loadExperiment(write("e.yaml", SAMPLE))).runs).toHaveLength(4);
-  await fc.assert(property, { seed: 4, numRuns: Number(process.env.FUZZ_RUNS ?? 200) });
+  await fc.assert(property, runs(200));
 });

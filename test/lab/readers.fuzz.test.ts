@@ -9,8 +9,9 @@ import { readTrace } from "../../src/lab/workload/trace.js";
 import { scratch } from "./files.js";
 import { mutated } from "./mutations.js";
 import { SAMPLES } from "./topology-samples.js";
+import { runs } from "../support/fuzz.js";
 
-const settings = { seed: 4, numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
+const settings = runs(300);
 const { write } = scratch();
 
 test.each(Object.entries(SAMPLES))("a damaged %s file is refused, or gives a sound network", (_, sample) => {

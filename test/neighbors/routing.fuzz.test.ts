@@ -4,8 +4,9 @@ import { expect, test } from "vitest";
 import { decodeMessage, encodeMessage, ROUTING_TOPIC } from "../../src/neighbors/routing/message.js";
 import { keyOf } from "../../src/wire/name.js";
 import { networkOf } from "./routing-support.js";
+import { runs } from "../support/fuzz.js";
 
-const options = { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
+const options = runs(300);
 
 const messages = (cost: fc.Arbitrary<number>) => {
   const routers = fc.integer({ min: 1, max: 40 }).map((length) => "abcdefgh".repeat(length));

@@ -65,7 +65,7 @@ test.each([
   [fields.Hops, "000001"],
   [fields.RequestLevel, "00"],
   [fields.RouterId, "01"],
-] as any[])("$name of %2$s counts as absent", (field, hex) => {
+] as any[])("a value out of range counts as absent: case %#", (field, hex) => {
   const received = new HopFields();
   received.setEncoded(field.type, Buffer.from(hex, "hex"));
   expect(received.get(field)).toBeUndefined();

@@ -32,8 +32,8 @@ import { encodeBinary, encodeRecord } from "../../../src/wire/records.js";
 import { MalformedPacket } from "../../../src/wire/tlv.js";
 import { interest } from "../../support/packets.js";
 import { CodedNetwork, contentOf, KEYS } from "./support.js";
+import { runs } from "../../support/fuzz.js";
 
-const runs = (quick) => ({ seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? quick) });
 const flips = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 3 });
 const flipped = (bytes, changes) => {
   const copy = Buffer.from(bytes);
