@@ -30,7 +30,7 @@ http: 127.0.0.1:9363     # /metrics, /healthz, /readyz, /status
 cache:
   capacity: 65536        # packets
   maxBytes: 2147483648   # whichever is reached first
-  placement: nec         # or with options: {name: nec, spread: false}; or your own: ./mine.js
+  placement: gain        # recommended; with options: {name: gain, spill: false}; or your own: ./mine.js
   # replacement: lru     # default: the one that the placement names
 
 log:
