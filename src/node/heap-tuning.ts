@@ -1,8 +1,8 @@
 import { setFlagsFromString } from "node:v8";
 
 /**
- * Trades about a tenth of the forwarding speed for a fifth less resident memory. Left alone, V8 grows its young
- * generation to 32 MB and lets the old one reach several times what is live, and a store under churn uses both in full.
+ * Trades some forwarding speed for resident memory. Left alone, V8 grows its young generation to 32 MB and lets the
+ * old one reach several times what is live, and a store under churn uses both in full.
  * For the daemon's own process only, and before its modules load; a flag that the user gave Node is left to hold.
  */
 export function tuneHeap(): void {

@@ -19,11 +19,18 @@ export const demandOptions = z.strictObject({
 
 const MAX_PREFIXES = 4096;
 
-interface Item {
-  /** Requests of this router's own users. */
-  count: Count;
+/** The requests of this router's own users for one name. One object, since there may be a million. */
+interface Item extends Count {
   /** Links to the nearest copy upstream; 0 until a Data has shown it. */
   hops: number;
+}
+
+class WindowItem extends WindowCount implements Item {
+  hops = 0;
+}
+
+class LinearItem extends LinearCount implements Item {
+  hops = 0;
 }
 
 interface Prefix {
@@ -52,8 +59,8 @@ export class Demand {
     // A router with no store still counts and reports, on the scale of the stores around it.
     const scale = (): number => store.capacity || Math.max(1, ...neighbors.live.map(({ capacity }) => capacity));
     const limit = (): number => namesFor(scale());
-    const Diluted = options.dilution === "window" ? WindowCount : LinearCount;
-    this.items = new NameStats<Item>(context, () => ({ count: new Diluted(this.slots), hops: 0 }), limit);
+    const Diluted = options.dilution === "window" ? WindowItem : LinearItem;
+    this.items = new NameStats<Item>(context, () => new Diluted(this.slots), limit);
     this.prefixes = new LRUCache({
       maxSize: MAX_PREFIXES,
       sizeCalculation: () => 1,
@@ -87,7 +94,7 @@ export class Demand {
   }
 
   private popularity(key: NameKey, item: Item | undefined): number {
-    const own = item?.count.value(this.slot) ?? 0;
+    const own = item?.value(this.slot) ?? 0;
     if (this.reports.branches.size === 0) return own;
 
     // Over the branches that ask under this prefix, of which this router's own users are one.
@@ -117,7 +124,7 @@ export class Demand {
   /** Requests from a branch that reports are in its reports. Any other face stands for users. */
   private onRequest(key: NameKey, { neighbor }: Face): void {
     if (neighbor && this.reports.branches.has(neighbor)) return;
-    this.items.touch(key).count.add(this.slot);
+    this.items.touch(key).add(this.slot);
     if (this.reports.branches.size > 0) this.prefixOf(key).askedIn = this.slot;
     this.cached.update(key);
   }
@@ -129,6 +136,6 @@ export class Demand {
   }
 
   private *ownCounts(): Generator<[NameKey, number]> {
-    for (const [key, { count }] of this.items.uncached()) yield [key, count.value(this.slot)];
+    for (const [key, item] of this.items.uncached()) yield [key, item.value(this.slot)];
   }
 }
