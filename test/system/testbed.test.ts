@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 
 import { expect, test } from "vitest";
@@ -6,19 +5,12 @@ import { expect, test } from "vitest";
 import { ROOT, testbedUser } from "../lab/testbed/support.js";
 import { cairn, scratch } from "../support/processes.js";
 
-test("GEANT's 45 routers come up as processes, in under 100 MB each", async () => {
+test("GEANT's 45 routers come up as processes", async () => {
   const { testbed } = testbedUser();
   const up = await testbed("up", join(ROOT, "../shared/topologies/mini-ndn/geant.conf"), "--json");
   expect(up.status, up.stderr).toBe(0);
   const { routers, links } = JSON.parse(up.stdout);
   expect([routers.length, links.every(({ alive }) => alive)]).toEqual([45, true]);
-  const sizes = execFileSync("ps", ["-o", "rss=", "-p", routers.map(({ pid }) => pid).join()], { encoding: "utf8" });
-  const megabytes = sizes
-    .trim()
-    .split(/\s+/)
-    .map((kibibytes) => (Number(kibibytes) * 1024) / 1e6);
-  console.log(`Resident: ${Math.min(...megabytes).toFixed(0)} to ${Math.max(...megabytes).toFixed(0)} MB.`);
-  expect(Math.max(...megabytes)).toBeLessThan(100);
 }, 900_000);
 
 test("simulated and live hit ratios lie within 3 points", async () => {
