@@ -6,6 +6,8 @@ import type { NameKey } from "../wire/name.js";
 
 /** Entries ranked before packets get a turn. */
 const STEP = 2048;
+/** Entries listed for a sweep at one go. */
+const LIST_STEP = 65_536;
 
 export interface Rank extends HeapItem, Filed {
   readonly entry: StoreEntry;
@@ -69,13 +71,25 @@ export class Ranking {
   private *sweep(): Generator<void> {
     for (; this.sweeps > 0; this.sweeps--) {
       let done = 0;
-      for (const rank of this.heap.values().slice()) {
-        if (++done % STEP === 0) yield;
-        if (rank.heapIndex < 0) continue; // it has left since
-        const before = rank.priority;
-        this.rerank(rank);
-        if (before > 0 && rank.priority === 0) this.onFall?.(rank.entry);
+      for (const part of yield* this.list()) {
+        for (const rank of part) {
+          if (++done % STEP === 0) yield;
+          if (rank.heapIndex < 0) continue; // it has left since
+          const before = rank.priority;
+          this.rerank(rank);
+          if (before > 0 && rank.priority === 0) this.onFall?.(rank.entry);
+        }
       }
     }
+  }
+
+  /** In parts, since a million at once holds the event loop. One that moves between parts may wait for the next sweep. */
+  private *list(): Generator<void, Rank[][]> {
+    const parts: Rank[][] = [];
+    for (let at = 0; at < this.heap.size; at += LIST_STEP) {
+      if (at > 0) yield;
+      parts.push(this.heap.values().slice(at, at + LIST_STEP));
+    }
+    return parts;
   }
 }
