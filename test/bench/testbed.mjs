@@ -5,6 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { CAIRN, printTable } from "./rig.mjs";
 
 const IDLE_MS = 20_000;
+/** It fails if a router takes this much. */
+const LIMIT_MB = 100;
 
 const testbed = (...args) =>
   execFileSync(process.execPath, [CAIRN, "testbed", ...args, "--name", `bench-${process.pid}`], { encoding: "utf8" });
@@ -18,6 +20,7 @@ try {
   const megabytes = sizes.match(/\d+/g).map((kibibytes) => (Number(kibibytes) * 1024) / 1e6);
   const figures = [routers.length, seconds, Math.min(...megabytes), Math.max(...megabytes)];
   printTable("A local testbed", ["routers", "seconds to converge", "least MB", "most MB"], [figures.map(Math.round)]);
+  if (Math.max(...megabytes) >= LIMIT_MB) process.exitCode = 1;
 } finally {
   testbed("down");
 }
