@@ -55,7 +55,7 @@ if (part !== "scale" && file) {
 
 if (part !== "speed") {
   const topology = { generator: "transit-stub", transitDomains: 4, transitNodes: 10, stubsPerNode: 3, stubNodes: 8 };
-  // Small enough for the stores to fill within the shortest run, so that any growth would be a leak.
+  // Small enough for the stores to fill within the shortest run, so that the live heap should not grow.
   const cache = { capacity: 100, placement: "lce" };
   for (const requests of [100_000, 1_000_000, ...(process.env.BENCH_LONG ? [10_000_000] : [])]) {
     const workload = { contents: 1_000_000, rate: 1000, warmup: 0, requests };
