@@ -8,5 +8,5 @@ export type { Pending, Strategy } from "./forwarder/strategy.js";
 export type { RunResult } from "./lab/results/result.js";
 export { simulate, type SimulateOptions } from "./lab/sim/simulate.js";
 export { type RunningRouter, startRouter } from "./node/embed.js";
-export * from "./schemes/kit.js";
+export * from "./schemes/kit/index.js";
 export type { Replacement, StoreEntry } from "./store/replacement.js";

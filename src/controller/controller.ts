@@ -8,7 +8,7 @@ import { Tally } from "../base/tally.js";
 import { privateKeyOf } from "../schemes/nccm/keys.js";
 import { pack, piecesOf, PLAN, REPORT, type Report, sealPlan, type Task } from "../schemes/nccm/messages.js";
 import { fieldsOf, signedData } from "../schemes/nccm/packets.js";
-import { DataView } from "../wire/data.js";
+import { DataPacketView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import { DIGEST_SIZE, type NameKey } from "../wire/name.js";
 import { contentOf, verifyData } from "../wire/signing.js";
@@ -71,7 +71,7 @@ export class Controller {
     this.timer.cancel();
   }
 
-  answer(interest: InterestView): DataView | undefined {
+  answer(interest: InterestView): DataPacketView | undefined {
     const { prefix, secret } = this.identity;
     let content: Buffer | undefined;
     try {
@@ -156,11 +156,11 @@ export class Controller {
   }
 }
 
-function parametersOf({ bytes, start, end }: InterestView): DataView {
+function parametersOf({ bytes, start, end }: InterestView): DataPacketView {
   const packet = new TlvReader(bytes, start, end);
   packet.next();
   const element = packet.children();
   while (element.next())
-    if (element.type === TT.AppParameters) return DataView.parse(bytes, element.valueStart, element.end);
+    if (element.type === TT.AppParameters) return DataPacketView.parse(bytes, element.valueStart, element.end);
   throw new MalformedPacket("a report has no parameters");
 }

@@ -2,7 +2,7 @@ import type { Environment } from "../base/environment.js";
 import { Tally } from "../base/tally.js";
 import { ContentStore } from "../store/content-store.js";
 import type { StoreEntry } from "../store/replacement.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import { Distance, Hops, MAX_LEVEL, RequestLevel, ResponseHops } from "../wire/fields.js";
 import { HopFields } from "../wire/hop-fields.js";
 import type { LinkHeaders } from "../wire/lp.js";
@@ -45,7 +45,7 @@ export class DataArrival implements Arrival {
   decided = false;
 
   constructor(
-    readonly data: DataView,
+    readonly data: DataPacketView,
     readonly face: Face,
     readonly fields: HopFields,
     readonly hops: number,
@@ -146,7 +146,7 @@ export class Caching {
 
   /** `roundTripMs` is 0 if this router did not ask `face`. `bypass` names a reason not to store, if there is one. */
   onData(
-    data: DataView,
+    data: DataPacketView,
     face: Face,
     headers: LinkHeaders,
     downstreams: readonly InRecord[],
@@ -177,7 +177,7 @@ export class Caching {
     return arrival;
   }
 
-  onScopedData(data: DataView, now: number): void {
+  onScopedData(data: DataPacketView, now: number): void {
     const isCairns = data.scope === "control" || data.key.startsWith(BETWEEN_ROUTERS);
     if (!isCairns && this.store.admit && this.store.capacity > 0) this.scopedStore.insert(data, now);
   }

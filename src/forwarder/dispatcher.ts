@@ -1,11 +1,11 @@
 import type { Environment } from "../base/environment.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import type { LinkHeaders } from "../wire/lp.js";
 import type { NameKey } from "../wire/name.js";
 import type { FaceTable } from "./face-table.js";
 import type { Face } from "./face.js";
-import { type Outlet, PendingInterest } from "./pending.js";
+import { type OutgoingPipelines, PendingInterest } from "./pending.js";
 import type { InRecord, PitEntry } from "./pit-entry.js";
 import type { Detour } from "./placement.js";
 import { bestRoute } from "./strategies/best-route.js";
@@ -22,9 +22,9 @@ export class Dispatcher {
 
   constructor(
     private readonly env: Environment,
-    private readonly outlet: Outlet & { faces: FaceTable },
+    private readonly pipelines: OutgoingPipelines & { faces: FaceTable },
   ) {
-    outlet.fib.nextHopAdded.add((prefix, { face }) => this.onNextHop(prefix, face));
+    pipelines.fib.nextHopAdded.add((prefix, { face }) => this.onNextHop(prefix, face));
   }
 
   dispatch(
@@ -35,10 +35,10 @@ export class Dispatcher {
     now: number,
   ): void {
     const { entry } = record;
-    const pending = new PendingInterest(this.outlet, record, interest, now, headers.congestionMark);
+    const pending = new PendingInterest(this.pipelines, record, interest, now, headers.congestionMark);
     const wasSent = entry.outRecords.length > 0;
     if (headers.nextHopFaceId !== undefined && record.face.localFields) {
-      const chosen = this.outlet.faces.get(headers.nextHopFaceId);
+      const chosen = this.pipelines.faces.get(headers.nextHopFaceId);
       if (chosen) pending.send(chosen);
     } else if (detour && !wasSent) {
       this.startDetour(pending, record, detour);
@@ -53,7 +53,7 @@ export class Dispatcher {
     this.tell(entry, (strategy) => strategy.onNack?.(this.latest(entry, now), upstream, reason));
   }
 
-  onData(entry: PitEntry, upstream: Face, data: DataView): void {
+  onData(entry: PitEntry, upstream: Face, data: DataPacketView): void {
     if (this.strategies.lookup(entry.key).onData)
       this.tell(entry, (strategy) => strategy.onData!(entry, upstream, data));
   }
@@ -82,7 +82,7 @@ export class Dispatcher {
     for (const entry of this.watching) {
       if (![entry.key, ...entry.hints].some((key) => key.startsWith(prefix))) continue;
       const pending = entry.inRecords
-        .map((record) => new PendingInterest(this.outlet, record, record.interest, now))
+        .map((record) => new PendingInterest(this.pipelines, record, record.interest, now))
         .find(({ nextHops }) => nextHops.some(({ face }) => face === upstream));
       if (pending) this.tell(entry, (strategy) => strategy.onNextHop?.(pending, upstream));
     }
@@ -105,13 +105,13 @@ export class Dispatcher {
     // Every downstream's Interest was held back, so each now has its turn.
     const now = this.env.clock.now();
     for (const record of entry.inRecords)
-      this.onInterest(new PendingInterest(this.outlet, record, record.interest, now));
+      this.onInterest(new PendingInterest(this.pipelines, record, record.interest, now));
   }
 
   /** The Interest that will stay pending longest. */
   private latest(entry: PitEntry, now: number): PendingInterest {
     const record = entry.inRecords.reduce((a, b) => (b.priority > a.priority ? b : a));
-    return new PendingInterest(this.outlet, record, record.interest, now);
+    return new PendingInterest(this.pipelines, record, record.interest, now);
   }
 
   private tell(entry: PitEntry, call: (strategy: Strategy) => void): void {

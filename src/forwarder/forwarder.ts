@@ -2,7 +2,7 @@ import { Forwarder as Ndnts, type FwFace, type FwPacket } from "@ndn/fw";
 import type { Data, Interest, Nack } from "@ndn/packet";
 
 import type { Environment } from "../base/environment.js";
-import { DataView } from "../wire/data.js";
+import { DataPacketView } from "../wire/data.js";
 import { InterestView } from "../wire/interest.js";
 import { NackReason } from "../wire/lp.js";
 import { keyOf } from "../wire/name.js";
@@ -39,7 +39,7 @@ export class Forwarder extends NdntsForwarder {
   }
 
   override processData(face: NdntsFwFace, packet: FwPacket<Data>): void {
-    this.adapterOf(face).inject(() => DataView.from(packet.l3), packet);
+    this.adapterOf(face).inject(() => DataPacketView.from(packet.l3), packet);
   }
 
   override processNack(face: NdntsFwFace, packet: FwPacket<Nack>): void {

@@ -10,7 +10,7 @@ const FIRST_SUPPRESSION_MS = 10;
 const MAX_SUPPRESSION_MS = 250;
 
 /** The pipelines that a strategy's actions lead into. */
-export interface Outlet {
+export interface OutgoingPipelines {
   readonly fib: Fib;
   nackDownstream(record: InRecord, reason: number): void;
 }
@@ -23,7 +23,7 @@ export class PendingInterest implements Pending {
   acted = false;
 
   constructor(
-    private readonly outlet: Outlet,
+    private readonly pipelines: OutgoingPipelines,
     private readonly record: InRecord,
     readonly interest: InterestView,
     readonly now: number,
@@ -71,12 +71,12 @@ export class PendingInterest implements Pending {
       reason = NackReason.NoRoute;
       this.face.drop("no-route");
     }
-    this.outlet.nackDownstream(this.record, reason);
+    this.pipelines.nackDownstream(this.record, reason);
   }
 
   /** By the first name of the ForwardingHint that has a route, if there is a hint; else by the Interest's name. */
   private route(): readonly NextHop[] {
-    const { fib } = this.outlet;
+    const { fib } = this.pipelines;
     const { hints, key, digest } = this.interest;
     if (hints.length === 0) return fib.lookup(digest ? `${key}\x01\x20${digest}` : key)?.nextHops ?? [];
     for (const hint of hints) {

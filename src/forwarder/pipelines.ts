@@ -1,6 +1,6 @@
 import type { Environment } from "../base/environment.js";
 import { Histogram } from "../base/tally.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import { ResponseHops } from "../wire/fields.js";
 import type { HopFields } from "../wire/hop-fields.js";
 import { InterestView } from "../wire/interest.js";
@@ -12,7 +12,7 @@ import { Dispatcher } from "./dispatcher.js";
 import { CONTENT_STORE_FACE_ID, FaceTable } from "./face-table.js";
 import type { DropReason, Face, Receiver } from "./face.js";
 import { Fib } from "./fib.js";
-import type { Outlet } from "./pending.js";
+import type { OutgoingPipelines } from "./pending.js";
 import type { InRecord, PitEntry } from "./pit-entry.js";
 import { Pit } from "./pit.js";
 import type { Request } from "./placement.js";
@@ -21,7 +21,7 @@ import type { Request } from "./placement.js";
 export const CONTROL_PREFIX = keyOf("/localhop/cairn/neighbor");
 
 /** The tables, and the synchronous pipelines between them. */
-export class Pipelines implements Receiver, Outlet {
+export class Pipelines implements Receiver, OutgoingPipelines {
   readonly faces: FaceTable;
   readonly fib = new Fib();
   readonly pit: Pit;
@@ -30,7 +30,7 @@ export class Pipelines implements Receiver, Outlet {
   readonly dispatcher: Dispatcher;
   /** Whether a ForwardingHint has brought its Interest where it was to go. */
   isInRegion: (hint: NameKey) => boolean = () => false;
-  onControl: (face: Face, message: DataView) => void = (face) => face.drop("not-neighbor");
+  onControl: (face: Face, message: DataPacketView) => void = (face) => face.drop("not-neighbor");
 
   /** PIT entries, by how they ended; a hit counts as satisfied. */
   satisfied = 0;
@@ -124,7 +124,7 @@ export class Pipelines implements Receiver, Outlet {
     this.dispatcher.dispatch(record, interest, headers, detour, now);
   }
 
-  private onIncomingData(face: Face, data: DataView, headers: LinkHeaders): void {
+  private onIncomingData(face: Face, data: DataPacketView, headers: LinkHeaders): void {
     const now = this.env.clock.now();
     if (data.scope === "localhost" && !face.local) return face.drop("scope");
 
@@ -166,7 +166,7 @@ export class Pipelines implements Receiver, Outlet {
     }
   }
 
-  private onOutgoingData(face: Face, data: DataView, headers: LinkHeaders, fromId: number): void {
+  private onOutgoingData(face: Face, data: DataPacketView, headers: LinkHeaders, fromId: number): void {
     if (data.scope === "localhost" && !face.local) return face.drop("scope");
     if (headers.fields && !face.neighbor) this.responseHops.observe(responseHopsOf(headers.fields));
     if (face.localFields) headers.incomingFaceId = fromId;

@@ -1,6 +1,6 @@
 import type { Timer } from "../base/clock.js";
 import type { HeapItem } from "../base/heap.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import type { HopFields } from "../wire/hop-fields.js";
 import { InterestView } from "../wire/interest.js";
 import type { Filed } from "../wire/name-table.js";
@@ -94,7 +94,7 @@ export class PitEntry implements Filed {
   }
 
   /** @internal Data straight from upstream is fresh enough for any entry. */
-  isSatisfiedBy(data: DataView): boolean {
+  isSatisfiedBy(data: DataPacketView): boolean {
     if (this.digest) return this.key === data.key && this.digest === data.digest();
     return this.canBePrefix ? data.key.startsWith(this.key) : this.key === data.key;
   }

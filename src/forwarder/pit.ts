@@ -1,7 +1,7 @@
 import type { Timer } from "../base/clock.js";
 import type { Environment } from "../base/environment.js";
 import { Heap } from "../base/heap.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import { NameTable, tableHash } from "../wire/name-table.js";
 import { componentEnd } from "../wire/name.js";
@@ -54,7 +54,7 @@ export class Pit {
   }
 
   /** The entries that `data` satisfies. */
-  match(data: DataView): readonly PitEntry[] {
+  match(data: DataPacketView): readonly PitEntry[] {
     const { key } = data;
     let matches = this.addMatches(NONE, data, key.length, data.hash);
     for (let length = 0; this.prefixes > 0 && length < key.length; length = componentEnd(key, length)) {
@@ -123,7 +123,12 @@ export class Pit {
     this.timerAt = Infinity;
   }
 
-  private addMatches(matches: readonly PitEntry[], data: DataView, length: number, hash: number): readonly PitEntry[] {
+  private addMatches(
+    matches: readonly PitEntry[],
+    data: DataPacketView,
+    length: number,
+    hash: number,
+  ): readonly PitEntry[] {
     for (let entry = this.entries.first(hash); entry; entry = this.entries.next(entry)) {
       if (entry.key.length === length && entry.isSatisfiedBy(data)) matches = append(matches, entry);
     }

@@ -1,5 +1,5 @@
 import type { StoreEntry } from "../store/replacement.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import type { HopFields } from "../wire/hop-fields.js";
 import type { InterestView } from "../wire/interest.js";
 import type { Face } from "./face.js";
@@ -21,7 +21,7 @@ export interface Downstream<State> {
 
 /** A Data on its way down, as a placement sees it. */
 export interface Arrival<State = unknown> {
-  readonly data: DataView;
+  readonly data: DataPacketView;
   /** Where it came from. */
   readonly face: Face;
   /** Its hop fields, with the last link added to Hops and Distance. They go on as the placement leaves them. */

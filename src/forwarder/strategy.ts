@@ -1,4 +1,4 @@
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import type { Face } from "./face.js";
 import type { NextHop } from "./fib.js";
@@ -30,7 +30,7 @@ export interface Strategy {
   readonly keepsNacks?: boolean;
   /** The FIB gained a next hop for an Interest that is still pending. */
   onNextHop?(pending: Pending, upstream: Face): void;
-  onData?(entry: PitEntry, upstream: Face, data: DataView): void;
+  onData?(entry: PitEntry, upstream: Face, data: DataPacketView): void;
   /** The last downstream gave up, or its Interest expired. */
   onTimeout?(entry: PitEntry): void;
 }

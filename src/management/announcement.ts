@@ -2,7 +2,7 @@ import { ValidityPeriod } from "@ndn/packet";
 import { Decoder } from "@ndn/tlv";
 
 import { messageOf } from "../base/errors.js";
-import { DataView } from "../wire/data.js";
+import { DataPacketView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import type { NameKey } from "../wire/name.js";
 import { contentOf } from "../wire/signing.js";
@@ -20,7 +20,7 @@ export function readAnnouncement(interest: InterestView, wallTime: number): { pr
   if (!tail) throw new MalformedPacket("the command has no ApplicationParameters");
   const parameters = new TlvReader(tail, 0, tail.length);
   parameters.next();
-  const data = DataView.parse(tail, parameters.valueStart, parameters.end);
+  const data = DataPacketView.parse(tail, parameters.valueStart, parameters.end);
 
   const components = componentsOf(data.key);
   const [keyword, version, segment] = components.splice(-3);

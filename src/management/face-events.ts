@@ -3,7 +3,7 @@ import type { Unsubscribe } from "../base/listeners.js";
 import type { FaceEvent } from "../forwarder/face-table.js";
 import type { Face } from "../forwarder/face.js";
 import type { Pipelines } from "../forwarder/pipelines.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import { keyOf } from "../wire/name.js";
 import { componentNumber, ComponentType, type Encoded, nni } from "./codec.js";
 import type { Request } from "./command.js";
@@ -49,7 +49,7 @@ export class FaceEvents {
     if (this.pipelines.pit.match(data).length > 0) this.send(data);
   }
 
-  private packet(number: number): DataView {
+  private packet(number: number): DataPacketView {
     return reply(STREAM + nni(ComponentType.Sequence, number), this.kept.get(number)!.content);
   }
 }

@@ -1,6 +1,6 @@
 import { Component, Data } from "@ndn/packet";
 
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import { type NameKey, nameOf } from "../wire/name.js";
 import { encodeBinary } from "../wire/records.js";
 import { signData } from "../wire/signing.js";
@@ -11,7 +11,7 @@ export const FRESHNESS_MS = 1000;
 const CONTENT_TYPE_NACK = 3;
 
 /** Sends a packet towards whoever asked. */
-export type Send = (data: DataView) => void;
+export type Send = (data: DataPacketView) => void;
 
 interface Extras {
   /** The last segment's component. */
@@ -21,7 +21,7 @@ interface Extras {
 }
 
 /** A Data packet from management. Its signature is a digest, which python-ndn verifies. */
-export function reply(key: NameKey, content: Encoded | Buffer, { finalBlock, isNack }: Extras = {}): DataView {
+export function reply(key: NameKey, content: Encoded | Buffer, { finalBlock, isNack }: Extras = {}): DataPacketView {
   const data = new Data(nameOf(key), typeof content === "string" ? encodeBinary(content) : content);
   data.freshnessPeriod = FRESHNESS_MS;
   if (isNack) data.contentType = CONTENT_TYPE_NACK;

@@ -1,6 +1,6 @@
 import type { Environment } from "../base/environment.js";
 import type { Face } from "../forwarder/face.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import { LinkHeaders } from "../wire/lp.js";
 import { verifyData } from "../wire/signing.js";
 import { type Envelope, seal, unseal } from "./envelope.js";
@@ -31,7 +31,7 @@ export class Courier {
   }
 
   /** Undefined, with the drop counted, if the message is not genuine. Throws MalformedPacket. */
-  open(face: Face, message: DataView): Envelope | undefined {
+  open(face: Face, message: DataPacketView): Envelope | undefined {
     face.counters.in.control++;
     face.counters.in.controlBytes += message.size;
     if (!verifyData(message, this.key)) return void face.drop("bad-signature");

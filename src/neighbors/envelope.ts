@@ -2,7 +2,7 @@ import { Component, Data, TT } from "@ndn/packet";
 import { EvDecoder, NNI } from "@ndn/tlv";
 
 import { CONTROL_PREFIX } from "../forwarder/pipelines.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import { ROUTER_ID_SIZE } from "../wire/fields.js";
 import { nameOf } from "../wire/name.js";
 import { decodeBinary, decodeRecord, encodeBinary, encodeRecord } from "../wire/records.js";
@@ -31,7 +31,7 @@ const PREFIX = nameOf(CONTROL_PREFIX);
 export function seal(
   { topic, sender, serial, challenge, response, payload }: Envelope,
   key: string | undefined,
-): DataView {
+): DataPacketView {
   const content = encodeRecord(
     [T.Sender, encodeBinary(sender)],
     [T.Serial, NNI(serial)],
@@ -52,7 +52,7 @@ const RULES = new EvDecoder<Envelope>("Envelope")
   .add(T.Payload, (envelope, { value }) => (envelope.payload = value), { required: true });
 
 /** Does not check the signature. */
-export function unseal(message: DataView): Envelope {
+export function unseal(message: DataPacketView): Envelope {
   const last = message.key.slice(CONTROL_PREFIX.length);
   if (last.charCodeAt(1) !== last.length - 2) throw new MalformedPacket("a neighbour message has no topic");
   const topic = Buffer.from(last.slice(2), "latin1").toString();

@@ -5,7 +5,7 @@ import { randomBytes } from "../base/random.js";
 import type { Links } from "../faces/links.js";
 import type { Face } from "../forwarder/face.js";
 import { MAX_MESSAGE_PAYLOAD, type Neighbor, type Neighborhood } from "../forwarder/neighborhood.js";
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import { ROUTER_ID_SIZE } from "../wire/fields.js";
 import { asBuffer, MalformedPacket } from "../wire/tlv.js";
 import { egoBetweenness } from "./betweenness.js";
@@ -111,7 +111,7 @@ export class NeighborProtocol implements Neighborhood {
   }
 
   /** A control packet has come, from anybody. */
-  receive(face: Face, message: DataView): void {
+  receive(face: Face, message: DataPacketView): void {
     try {
       const envelope = this.courier.open(face, message);
       const peer = envelope && ((face.neighbor as Peer | undefined) ?? this.identify(face, envelope));

@@ -1,8 +1,8 @@
 // The popularity of An and Luo, IEEE Access 2018, equation 8: each past request counts (1/2)^(lambda * its age).
 import { defineReplacement, type SchemeContext } from "../forwarder/scheme.js";
 import type { NameKey } from "../wire/name.js";
-import { NameStats } from "./name-stats.js";
-import { Ranking } from "./ranking.js";
+import { NameStats } from "./kit/name-stats.js";
+import { Ranking } from "./kit/ranking.js";
 
 /** Per second: a half-life of 55 s. */
 export const LAMBDA = Math.exp(-4);

@@ -9,7 +9,7 @@ import { messageOf, unknownWord } from "../base/errors.js";
 import type { KeyPath } from "../base/schema-errors.js";
 import { unreadable } from "../base/text-file.js";
 import { NO_OPTIONS } from "../forwarder/scheme.js";
-import * as kit from "./kit.js";
+import * as kit from "./kit/index.js";
 import { BUILT_IN, type Definitions, type HookKind } from "./registry.js";
 
 /** `nec`, `./mine.js`, or either as the `name` in a mapping of its options. */

@@ -1,6 +1,6 @@
 import type { Environment } from "../base/environment.js";
 import { Listeners } from "../base/listeners.js";
-import { DataView } from "../wire/data.js";
+import { DataPacketView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import { NameTable } from "../wire/name-table.js";
 import type { NameKey } from "../wire/name.js";
@@ -88,9 +88,9 @@ export class ContentStore {
   }
 
   /** The packet, in the store's own memory: `retain` it to keep it past the next insert. */
-  read(entry: StoreEntry): DataView {
+  read(entry: StoreEntry): DataPacketView {
     const { page, offset, size, key, hash, freshness } = entry as Entry;
-    return new DataView(page!.bytes, offset, offset + size, key, freshness, true, hash);
+    return new DataPacketView(page!.bytes, offset, offset + size, key, freshness, true, hash);
   }
 
   /** How much longer the entry answers MustBeFresh, in ms. */
@@ -107,7 +107,7 @@ export class ContentStore {
   }
 
   /** False if the packet was refused. A copy from another cache passes what is left of its freshness. */
-  insert(data: DataView, now = this.env.clock.now(), freshFor = data.freshness): boolean {
+  insert(data: DataPacketView, now = this.env.clock.now(), freshFor = data.freshness): boolean {
     const { key, hash, size } = data;
     if (!this.admit || this.capacity === 0 || size > this.maxBytes) return false;
 
@@ -186,7 +186,7 @@ export class ContentStore {
     return entry.page !== undefined;
   }
 
-  private evict(newcomer: DataView | undefined, now: number): boolean {
+  private evict(newcomer: DataPacketView | undefined, now: number): boolean {
     try {
       const victim = this.policy.victim(newcomer);
       if (!victim) return false;
@@ -200,7 +200,7 @@ export class ContentStore {
     }
   }
 
-  private fill(entry: Entry, data: DataView, freshUntil: number): void {
+  private fill(entry: Entry, data: DataPacketView, freshUntil: number): void {
     writeBytes(entry.page!.bytes, entry.offset, data.bytes, data.start, data.end);
     entry.freshness = data.freshness;
     entry.freshUntil = freshUntil;

@@ -1,4 +1,4 @@
-import type { DataView } from "../wire/data.js";
+import type { DataPacketView } from "../wire/data.js";
 import type { NameKey } from "../wire/name.js";
 
 /** One cached packet. */
@@ -21,5 +21,5 @@ export interface Replacement<Note = unknown> {
    * The entry to evict, which the store then does; it asks again until the newcomer fits. Returning nothing refuses the
    * newcomer. With no newcomer the store is shrinking, and an entry must go.
    */
-  victim(newcomer: DataView | undefined): StoreEntry<Note> | undefined;
+  victim(newcomer: DataPacketView | undefined): StoreEntry<Note> | undefined;
 }

@@ -8,15 +8,15 @@ import { type NameKey, ParsedName, type Scope, scopeOf } from "./name.js";
 import { asBuffer, MalformedPacket, TlvReader } from "./tlv.js";
 
 /** What forwarding needs of a Data packet, beside its bytes, which are never encoded again. */
-export class DataView {
+export class DataPacketView {
   readonly scope: Scope;
   private knownDigest: string | undefined = undefined;
 
-  static from(data: Data): DataView {
-    return DataView.parse(asBuffer(Encoder.encode(data)));
+  static from(data: Data): DataPacketView {
+    return DataPacketView.parse(asBuffer(Encoder.encode(data)));
   }
 
-  static parse(bytes: Buffer, start = 0, end = bytes.length): DataView {
+  static parse(bytes: Buffer, start = 0, end = bytes.length): DataPacketView {
     const packet = new TlvReader(bytes, start, end);
     if (!packet.next() || packet.type !== TT.Data || packet.end !== end) throw new MalformedPacket("not a Data packet");
     const element = packet.children();
@@ -38,7 +38,7 @@ export class DataView {
       last = type;
     }
     if (last !== TT.DSigValue) throw new MalformedPacket("a Data packet has no signature");
-    return new DataView(bytes, start, end, key, freshness, false);
+    return new DataPacketView(bytes, start, end, key, freshness, false);
   }
 
   constructor(
@@ -75,9 +75,9 @@ export class DataView {
   }
 
   /** A view that stays valid after the present call. */
-  retain(): DataView {
+  retain(): DataPacketView {
     if (!this.borrowed) return this;
-    return new DataView(Buffer.from(this.wire), 0, this.size, this.key, this.freshness, false, this.hash);
+    return new DataPacketView(Buffer.from(this.wire), 0, this.size, this.key, this.freshness, false, this.hash);
   }
 }
 

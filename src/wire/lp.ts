@@ -1,6 +1,6 @@
 import { TT } from "@ndn/packet";
 
-import { DataView } from "./data.js";
+import { DataPacketView } from "./data.js";
 import { HopFields, isHopFieldType } from "./hop-fields.js";
 import { InterestView } from "./interest.js";
 import {
@@ -40,7 +40,7 @@ const NO_CACHE = 1;
 const MAX_TOKEN_SIZE = 32;
 const MAX_HOP_FIELD_SIZE = 64;
 
-export type Packet = InterestView | DataView;
+export type Packet = InterestView | DataPacketView;
 
 /** What travels beside one packet over one link. */
 export class LinkHeaders {
@@ -133,7 +133,7 @@ function nestedNni(element: TlvReader, type: number): number | undefined {
 }
 
 export function parsePacket(bytes: Buffer, start: number, end: number): Packet {
-  return bytes[start] === TT.Interest ? InterestView.parse(bytes, start, end) : DataView.parse(bytes, start, end);
+  return bytes[start] === TT.Interest ? InterestView.parse(bytes, start, end) : DataPacketView.parse(bytes, start, end);
 }
 
 export function headersSize(headers: LinkHeaders, withFields = true): number {

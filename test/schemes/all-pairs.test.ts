@@ -4,7 +4,7 @@ import { randomBelow, seededRandom } from "../../src/base/random.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
 import type { Network } from "../../src/lab/sim/network.js";
 import { simulateRun } from "../../src/lab/sim/run.js";
-import { namesFor } from "../../src/schemes/name-stats.js";
+import { namesFor } from "../../src/schemes/kit/name-stats.js";
 import { BUILT_IN } from "../../src/schemes/registry.js";
 
 const ROUNDS = Number(process.env.PAIR_ROUNDS ?? 1);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 
-import { copyOf, encodeCopy, encodeName } from "../../src/schemes/copy-message.js";
+import { copyOf, encodeCopy, encodeName } from "../../src/schemes/kit/copy-message.js";
 import { encodeLoad } from "../../src/schemes/nccr/loads.js";
 import { keyOf } from "../../src/wire/name.js";
 import { encodeFloat } from "../../src/wire/records.js";

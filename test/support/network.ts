@@ -4,7 +4,7 @@ import { VirtualClock } from "../../src/base/virtual-clock.js";
 import { MemoryFace } from "../../src/faces/memory-face.js";
 import { resolveConfig } from "../../src/node/config.js";
 import { Router } from "../../src/node/router.js";
-import { DataView } from "../../src/wire/data.js";
+import { DataPacketView } from "../../src/wire/data.js";
 import { encodeFrame, LinkHeaders, LpFrame } from "../../src/wire/lp.js";
 import { keyOf, nameOf } from "../../src/wire/name.js";
 import { TlvReader } from "../../src/wire/tlv.js";
@@ -16,7 +16,7 @@ export const configOf = (value) => resolveConfig(new InputDocument(value, "test"
 export class App {
   got: Array<{ packet: any; headers: LinkHeaders }> = [];
   /** Makes the Data for an Interest, if this is a producer. */
-  answer?: (interest) => DataView | undefined;
+  answer?: (interest) => DataPacketView | undefined;
 
   constructor(readonly face: MemoryFace) {
     face.receiver = this;
@@ -24,7 +24,7 @@ export class App {
 
   receive(_face, packet, headers) {
     this.got.push({ packet, headers });
-    const reply = !(packet instanceof DataView) && headers.nack === undefined && this.answer?.(packet);
+    const reply = !(packet instanceof DataPacketView) && headers.nack === undefined && this.answer?.(packet);
     if (reply) this.send(reply);
   }
 
@@ -35,12 +35,12 @@ export class App {
 
   get interests() {
     return this.got
-      .filter(({ packet, headers }) => !(packet instanceof DataView) && headers.nack === undefined)
+      .filter(({ packet, headers }) => !(packet instanceof DataPacketView) && headers.nack === undefined)
       .map(({ packet }) => packet);
   }
 
   get data() {
-    return this.got.filter(({ packet }) => packet instanceof DataView).map(({ packet }) => packet);
+    return this.got.filter(({ packet }) => packet instanceof DataPacketView).map(({ packet }) => packet);
   }
 
   get nacks() {

@@ -3,7 +3,7 @@ import { Decoder } from "@ndn/tlv";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 
-import { DataView } from "../../src/wire/data.js";
+import { DataPacketView } from "../../src/wire/data.js";
 import { InterestView } from "../../src/wire/interest.js";
 import { keyOf } from "../../src/wire/name.js";
 import { MalformedPacket } from "../../src/wire/tlv.js";
@@ -35,7 +35,7 @@ function expectInterest(view: InterestView, interest: Interest) {
   });
 }
 
-function expectData(view: DataView, data: Data) {
+function expectData(view: DataPacketView, data: Data) {
   expect(view).toMatchObject({ key: canonical(data.name), freshness: data.freshnessPeriod, scope: scopeOf(data.name) });
 }
 
@@ -63,7 +63,7 @@ test("an Interest view reads what NDNts reads", () => {
 
 test("a Data view reads what NDNts reads", async () => {
   const property = fc.asyncProperty(dataWire, async (wire) => {
-    const [view, data] = [DataView.parse(...padded(wire)), Decoder.decode(wire, Data)];
+    const [view, data] = [DataPacketView.parse(...padded(wire)), Decoder.decode(wire, Data)];
     expectData(view, data);
     expect(view.digest()).toBe(Buffer.from(await data.computeImplicitDigest()).toString("latin1"));
   });
@@ -72,7 +72,7 @@ test("a Data view reads what NDNts reads", async () => {
 
 test.each([
   ["Interest", interestWire, InterestView, Interest, expectInterest],
-  ["Data", dataWire, DataView, Data, expectData],
+  ["Data", dataWire, DataPacketView, Data, expectData],
 ] as any[])(
   "a damaged %s is refused as malformed, or read as NDNts reads it",
   (_kind, wires, View, Packet, compare) => {

@@ -12,7 +12,7 @@ import { Reassembler } from "../../faces/reassembler.js";
 import { StreamFace } from "../../faces/stream-face.js";
 import { type Address, formatUri } from "../../faces/uri.js";
 import { findForwarder } from "../../node/find-forwarder.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import { RequestLevel } from "../../wire/fields.js";
 import { HopFields } from "../../wire/hop-fields.js";
 import { InterestView } from "../../wire/interest.js";
@@ -68,17 +68,17 @@ export class Consumer extends StreamFace {
   }
 
   /** Sends one Interest, once. Rejects with Unanswered. */
-  ask(interest: Interest): Promise<DataView> {
+  ask(interest: Interest): Promise<DataPacketView> {
     if (this.closed) return Promise.reject(this.lost);
     const { key } = InterestView.from(interest);
-    const { promise, resolve, reject } = Promise.withResolvers<DataView>();
+    const { promise, resolve, reject } = Promise.withResolvers<DataPacketView>();
     const timer = this.context.env.clock.after(interest.lifetime, () => reject(new Unanswered()));
     const stops = [
       () => timer.cancel(),
       this.changed.add(() => reject(this.lost)),
       this.arrivals.add((packet, { nack }) => {
         const matches = packet.key === key || (interest.canBePrefix && packet.key.startsWith(key));
-        if (matches && packet instanceof DataView) resolve(packet);
+        if (matches && packet instanceof DataPacketView) resolve(packet);
         else if (packet.key === key && nack !== undefined) reject(new Unanswered(nack));
       }),
     ];

@@ -5,7 +5,7 @@ import { type Data, Interest, Name, SigType, TT } from "@ndn/packet";
 import { Decoder } from "@ndn/tlv";
 
 import { messageOf, UserError } from "../../base/errors.js";
-import type { DataView } from "../../wire/data.js";
+import type { DataPacketView } from "../../wire/data.js";
 import { NackReason } from "../../wire/lp.js";
 import { nameOf } from "../../wire/name.js";
 import { verifyData } from "../../wire/signing.js";
@@ -37,7 +37,7 @@ export class Download {
 
   constructor(
     private readonly consumer: Consumer,
-    first: DataView,
+    first: DataPacketView,
     /** How long to wait for the next segment. */
     private readonly timeoutMs: number,
   ) {
@@ -87,9 +87,9 @@ async function persist<T>(name: Name, timeoutMs: number, attempt: (lifetime: num
 
 /** By the metadata that ndnserve publishes; failing that, by any fresh segment. */
 async function discover(consumer: Consumer, name: Name, lifetime: number): Promise<Name> {
-  const askUnder = (prefix: Name): Promise<DataView> =>
+  const askUnder = (prefix: Name): Promise<DataPacketView> =>
     consumer.ask(new Interest(prefix, Interest.CanBePrefix, Interest.MustBeFresh, Interest.Lifetime(lifetime)));
-  let metadata: DataView;
+  let metadata: DataPacketView;
   try {
     metadata = await askUnder(name.append(Keyword, "metadata"));
   } catch (error) {
@@ -110,7 +110,7 @@ async function discover(consumer: Consumer, name: Name, lifetime: number): Promi
 }
 
 /** A signature by a key is not checked: that needs a trust policy. */
-function checked(view: DataView): Data {
+function checked(view: DataPacketView): Data {
   try {
     const data = view.decode();
     if (data.contentType !== 0) throw new Error(`has ContentType ${data.contentType}, not content`);

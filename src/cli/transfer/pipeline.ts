@@ -4,7 +4,7 @@ import { RttEstimator, TcpCubic } from "@ndn/segmented-object";
 
 import { UserError } from "../../base/errors.js";
 import { componentNumber, ComponentType } from "../../management/codec.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import type { LinkHeaders, Packet } from "../../wire/lp.js";
 import { keyOf, type NameKey } from "../../wire/name.js";
 import type { Consumer } from "./consumer.js";
@@ -24,7 +24,7 @@ export class Pipeline {
   private readonly window = new TcpCubic();
   private readonly inFlight = new Map<number, { sentAt: number; isFirstTry: boolean }>();
   private readonly lost = new Set<number>();
-  private readonly arrived = new Map<number, DataView>();
+  private readonly arrived = new Map<number, DataPacketView>();
   private nextToSend: number;
   /** Losses of what was sent before this belong to a congestion that has been answered already. */
   private slowedAt = -Infinity;
@@ -49,7 +49,7 @@ export class Pipeline {
   }
 
   /** The next segment. Throws UserError if it does not come in time. */
-  async take(timeoutMs: number): Promise<DataView> {
+  async take(timeoutMs: number): Promise<DataPacketView> {
     const number = this.nextToTake;
     const deadline = performance.now() + timeoutMs;
     this.fill();
@@ -71,7 +71,7 @@ export class Pipeline {
   }
 
   private receive(packet: Packet, { congestionMark }: LinkHeaders): void {
-    if (!(packet instanceof DataView) || !packet.key.startsWith(this.key)) return;
+    if (!(packet instanceof DataPacketView) || !packet.key.startsWith(this.key)) return;
     const number = componentNumber(packet.key.slice(this.key.length), ComponentType.Segment) ?? -1;
     const sent = this.inFlight.get(number);
     if (!this.inFlight.delete(number) && !this.lost.delete(number)) return;

@@ -6,7 +6,7 @@ import { randomBytes, seededRandom } from "../../base/random.js";
 import { type ProblemFile, readProblem } from "../../controller/planner/problem.js";
 import type { Face } from "../../forwarder/face.js";
 import { MAX_GENERATION_SIZE, segmentKey } from "../../schemes/nccm/segments.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import { InterestView } from "../../wire/interest.js";
 import { LinkHeaders } from "../../wire/lp.js";
 import { keyOf, type NameKey, nameOf } from "../../wire/name.js";
@@ -46,7 +46,7 @@ export async function rehearse(file: ProblemFile, seed: number): Promise<Measure
   await attachController(network);
 
   const random = seededRandom("rehearsal", seed);
-  const published = new Map<NameKey, DataView>();
+  const published = new Map<NameKey, DataPacketView>();
   const wanted = routers.map((): NameKey[] => []);
   for (const { name, chunks, servers, requesters } of contents) {
     const keys = Array.from({ length: chunks }, (_, segment) => segmentKey(keyOf(name), segment));
@@ -66,7 +66,7 @@ export async function rehearse(file: ProblemFile, seed: number): Promise<Measure
   for (const user of users) {
     user.receiver = {
       receive: (_, packet) =>
-        (awaited -= Number(packet instanceof DataView && packet.wire.equals(published.get(packet.key)!.wire))),
+        (awaited -= Number(packet instanceof DataPacketView && packet.wire.equals(published.get(packet.key)!.wire))),
     };
   }
   const ask = (user: Face, keys: NameKey[]): void => {

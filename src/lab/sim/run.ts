@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 
-import type { DataView } from "../../wire/data.js";
+import type { DataPacketView } from "../../wire/data.js";
 import type { Run } from "../experiment/model.js";
 import { type Extension, type ExtensionRun, EXTENSIONS } from "../extensions.js";
 import { offlineGreedy } from "../results/greedy.js";
@@ -20,7 +20,7 @@ export interface RunOptions {
   /** Told how many requests have been sent so far, the warm-up included. */
   onProgress?(requests: number): void;
   /** Told each Data that answers a request. */
-  onData?(data: DataView, contents: Contents): void;
+  onData?(data: DataPacketView, contents: Contents): void;
   signal?: AbortSignal;
   extensions?: readonly Extension[];
 }
@@ -32,7 +32,7 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   const { clock } = network;
   const routes = leastCostRoutes(topology);
   const contents = new Contents(workload, topology.producers.length);
-  const onData = options.onData && ((data: DataView): void => options.onData!(data, contents));
+  const onData = options.onData && ((data: DataPacketView): void => options.onData!(data, contents));
   const consumers = new Consumers({ clock, topology, workload, contents, routes, followsPackets: true, onData });
   let sent = 0;
   let producerInterests = 0;

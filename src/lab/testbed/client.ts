@@ -14,7 +14,7 @@ import { Outbox } from "../../faces/outbox.js";
 import { Reassembler } from "../../faces/reassembler.js";
 import { StreamFace } from "../../faces/stream-face.js";
 import { parseUri } from "../../faces/uri.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import { InterestView } from "../../wire/interest.js";
 import { LinkHeaders, type Packet } from "../../wire/lp.js";
 import { type NameKey, nameOf, uriOf } from "../../wire/name.js";
@@ -59,7 +59,7 @@ export class Client {
     connection.receiver = {
       receive: (_, packet, headers) => {
         if (packet.scope !== "localhost") far.send(packet, headers);
-        else if (packet instanceof DataView) this.onResponse(packet);
+        else if (packet instanceof DataPacketView) this.onResponse(packet);
       },
     };
     connection.changed.add(() => {
@@ -97,7 +97,7 @@ export class Client {
     }
   }
 
-  private onResponse(data: DataView): void {
+  private onResponse(data: DataPacketView): void {
     const { statusCode, statusText } = ControlResponse.decodeFrom(new Decoder(contentOf(data)));
     const { name } = ControlParameters.decodeFrom(new Decoder(nameOf(data.key).at(REGISTER.length).value));
     const prefix = [...this.unregistered].find((key) => name?.equals(nameOf(key)));

@@ -1,6 +1,6 @@
 import type { Clock, Timer } from "../../base/clock.js";
 import type { Face } from "../../forwarder/face.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import { RequestLevel, ResponseHops } from "../../wire/fields.js";
 import { HopFields } from "../../wire/hop-fields.js";
 import type { InterestView } from "../../wire/interest.js";
@@ -56,7 +56,7 @@ export interface ConsumerOptions {
   /** Whether `observe` will be told the fate of each Interest. */
   followsPackets: boolean;
   /** Told each Data that answers a request. */
-  onData?(data: DataView): void;
+  onData?(data: DataPacketView): void;
 }
 
 /** A workload's consumers, on faces of any kind. They fetch, retry, and count what they see. */
@@ -81,7 +81,7 @@ export class Consumers {
     this.faces[consumer] = face;
     // A Nack is waited out: asking again at once would only meet the same refusal.
     face.receiver = {
-      receive: (_, packet, headers) => packet instanceof DataView && this.onData(consumer, packet, headers),
+      receive: (_, packet, headers) => packet instanceof DataPacketView && this.onData(consumer, packet, headers),
     };
   }
 
@@ -172,7 +172,7 @@ export class Consumers {
     if (download.counts) download.counts.failed++;
   }
 
-  private onData(consumer: number, data: DataView, headers: LinkHeaders): void {
+  private onData(consumer: number, data: DataPacketView, headers: LinkHeaders): void {
     const fetch = this.fetchOf(consumer, data.key, data.hash);
     if (!fetch) return;
     this.pending.remove(fetch);

@@ -3,7 +3,7 @@ import { hash } from "node:crypto";
 import { SigType, TT } from "@ndn/packet";
 
 import { randomBytes, seededRandom } from "../../base/random.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import { InterestView } from "../../wire/interest.js";
 import { componentEnd, type NameKey } from "../../wire/name.js";
 import { nniSize, tlvSize, writeBinary, writeBytes, writeHeader, writeNni } from "../../wire/tlv.js";
@@ -32,7 +32,7 @@ export class Contents {
   /** By catalog, then by producer. */
   readonly prefixes: NameKey[][];
   private readonly catalogKeys: NameKey[];
-  private readonly kept = new Map<NameKey, DataView>();
+  private readonly kept = new Map<NameKey, DataPacketView>();
   private keptBytes = 0;
   private readonly noise = randomBytes(seededRandom("payload"), PAYLOAD_OFFSETS + MAX_PAYLOAD_BYTES);
 
@@ -73,7 +73,7 @@ export class Contents {
   }
 
   /** The Data of this exact name, signed with DigestSha256; undefined if the name is not of the workload's form. */
-  data(key: NameKey): DataView | undefined {
+  data(key: NameKey): DataPacketView | undefined {
     let data = this.kept.get(key);
     if (!data && (data = this.make(key)) && this.keptBytes < KEPT_BYTES) {
       this.kept.set(key, data);
@@ -82,7 +82,7 @@ export class Contents {
     return data;
   }
 
-  private make(key: NameKey): DataView | undefined {
+  private make(key: NameKey): DataPacketView | undefined {
     const index = this.catalogKeys.findIndex((prefix) => key.startsWith(prefix));
     if (index < 0) return undefined;
     const { size, segments: usualSegments } = this.workload.catalogs[index];
@@ -101,7 +101,7 @@ export class Contents {
   }
 
   // Written in place, since a large catalogue needs one for most misses and NDNts's encoder would take most of its time.
-  private encode(key: NameKey, payload: number, finalBlock: string): DataView {
+  private encode(key: NameKey, payload: number, finalBlock: string): DataPacketView {
     const metaInfo = finalBlock && element(TT.MetaInfo, element(TT.FinalBlock, finalBlock));
     const signed =
       tlvSize(TT.Name, key.length) + metaInfo.length + tlvSize(TT.Content, payload) + SIGNATURE_INFO.length;
@@ -115,7 +115,7 @@ export class Contents {
     at = writeBytes(bytes, at, SIGNATURE_INFO, 0, SIGNATURE_INFO.length);
     const digest = hash("sha256", bytes.subarray(start, at), "binary");
     writeBinary(bytes, writeHeader(bytes, at, TT.DSigValue, DIGEST_BYTES), digest);
-    return new DataView(bytes, 0, bytes.length, key, 0, false);
+    return new DataPacketView(bytes, 0, bytes.length, key, 0, false);
   }
 }
 

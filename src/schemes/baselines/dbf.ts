@@ -3,7 +3,7 @@ import { z } from "zod";
 
 import { definePlacement } from "../../forwarder/scheme.js";
 import { hashOf, type NameKey } from "../../wire/name.js";
-import { requestsPerWindow, tickWindow, windowOptions } from "../window.js";
+import { requestsPerWindow, tickWindow, windowOptions } from "../kit/window.js";
 
 /** About 1% false positives when full. */
 const BITS_PER_NAME = 10;

@@ -6,8 +6,8 @@ import { TokenBucket } from "../../base/token-bucket.js";
 import { MAX_MESSAGE_PAYLOAD } from "../../forwarder/neighborhood.js";
 import { definePlacement } from "../../forwarder/scheme.js";
 import { CachingFlag } from "../../wire/fields.js";
-import { COPY_OVERHEAD, copyOf, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
-import { NameStats } from "../name-stats.js";
+import { COPY_OVERHEAD, copyOf, decodeCopy, decodeName, encodeCopy, encodeName } from "../kit/copy-message.js";
+import { NameStats } from "../kit/name-stats.js";
 import { atEdge, PassedStore } from "./edge.js";
 
 // The name goes first, so that a packet crosses the link only to a neighbour that lacks it.

@@ -4,7 +4,7 @@ import { z } from "zod";
 
 import { definePlacement, defineReplacement } from "../../forwarder/scheme.js";
 import { Hops, MeanLevel, RequestCount, RequestLevel } from "../../wire/fields.js";
-import { windowOptions } from "../window.js";
+import { windowOptions } from "../kit/window.js";
 import { levelsFrom, levelsSchema } from "./levels.js";
 import { RequestTable } from "./table.js";
 

@@ -1,9 +1,9 @@
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import { RequestLevel } from "../../wire/fields.js";
 import type { NameKey } from "../../wire/name.js";
-import { NameStats } from "../name-stats.js";
-import { Ranking } from "../ranking.js";
-import { tickWindow, type WindowOptions } from "../window.js";
+import { NameStats } from "../kit/name-stats.js";
+import { Ranking } from "../kit/ranking.js";
+import { tickWindow, type WindowOptions } from "../kit/window.js";
 import type { LevelOf } from "./levels.js";
 
 /** Equation 6's theta, newest window first. */

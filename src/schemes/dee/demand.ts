@@ -4,9 +4,9 @@ import { z } from "zod";
 import type { Face } from "../../forwarder/face.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import type { NameKey } from "../../wire/name.js";
-import { namesFor, NameStats } from "../name-stats.js";
-import { Ranking } from "../ranking.js";
-import { tickWindow, windowOptions } from "../window.js";
+import { namesFor, NameStats } from "../kit/name-stats.js";
+import { Ranking } from "../kit/ranking.js";
+import { tickWindow, windowOptions } from "../kit/window.js";
 import { type Count, LinearCount, WindowCount } from "./dilution.js";
 import { Reports } from "./reports.js";
 

@@ -4,8 +4,8 @@ import { MAX_MESSAGE_PAYLOAD, type Neighbor } from "../../forwarder/neighborhood
 import type { Arrival } from "../../forwarder/placement.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import { decodeFloat, encodeFloat } from "../../wire/records.js";
-import { COPY_OVERHEAD, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
-import { Redirects } from "../redirects.js";
+import { COPY_OVERHEAD, decodeCopy, decodeName, encodeCopy, encodeName } from "../kit/copy-message.js";
+import { Redirects } from "../kit/redirects.js";
 import { HOP_MS } from "./delays.js";
 import type { Ledger } from "./ledger.js";
 

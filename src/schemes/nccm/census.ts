@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 
 import type { SchemeContext } from "../../forwarder/scheme.js";
-import type { DataView } from "../../wire/data.js";
+import type { DataPacketView } from "../../wire/data.js";
 import type { NameKey } from "../../wire/name.js";
 import { contentUri, MAX_REPORTED, type Report } from "./messages.js";
 import { isCodable } from "./packets.js";
@@ -41,7 +41,7 @@ export class Census {
     this.of(content).requests++;
   }
 
-  countData(data: DataView, fromProducer: boolean): void {
+  countData(data: DataPacketView, fromProducer: boolean): void {
     const content = splitSegment(data.key)?.content;
     const seen = content && (fromProducer ? this.of(content) : this.contents.peek(content));
     if (!seen) return;

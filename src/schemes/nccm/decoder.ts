@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import type { InterestView } from "../../wire/interest.js";
 import { asBuffer, MalformedPacket, TlvReader } from "../../wire/tlv.js";
 import type { Assignment } from "./assignment.js";
@@ -15,10 +15,10 @@ const READ_AHEAD_MS = 30_000;
 const MAX_READ_AHEAD = 4096;
 
 /** Given the producer's packets, or nothing. */
-type Decoded = (packets?: DataView[]) => void;
+type Decoded = (packets?: DataPacketView[]) => void;
 
 interface Result {
-  packets?: DataView[];
+  packets?: DataPacketView[];
   /** Undefined once the attempt is over. */
   waiting?: Decoded[];
   /** The faces that have had it read ahead. */
@@ -29,7 +29,7 @@ interface Result {
 export class Decoder {
   private readonly results = new WeakMap<Pool, Result>();
   /** By face and name. Each is given out once, so a slow download draws its generation once, and the next one anew. */
-  private readonly readAhead: LRUCache<string, { data: DataView; until: number }>;
+  private readonly readAhead: LRUCache<string, { data: DataPacketView; until: number }>;
 
   constructor(
     private readonly station: Station,
@@ -72,7 +72,7 @@ export class Decoder {
     });
   }
 
-  private deliver(task: Assignment, data: DataView, faceId: number): void {
+  private deliver(task: Assignment, data: DataPacketView, faceId: number): void {
     const { counters, port } = this.station;
     this.readAhead.delete(`${faceId} ${data.key}`);
     counters.segments.add("decoded");
@@ -119,13 +119,13 @@ export class Decoder {
 }
 
 /** Undefined unless they are what the encoding router had. */
-function sourcePackets({ known, digest }: Pool): DataView[] | undefined {
+function sourcePackets({ known, digest }: Pool): DataPacketView[] | undefined {
   try {
     const packets = known!.decode().map((symbol) => {
       // A packet's own length tells it from the padding.
       const packet = new TlvReader(asBuffer(symbol!), 0, symbol!.length);
       packet.next();
-      return DataView.parse(packet.bytes, 0, packet.end);
+      return DataPacketView.parse(packet.bytes, 0, packet.end);
     });
     return digestOf(packets).equals(digest!) ? packets : undefined;
   } catch (error) {

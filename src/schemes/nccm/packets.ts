@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 
 import { Data, TT } from "@ndn/packet";
 
-import type { DataView } from "../../wire/data.js";
+import type { DataPacketView } from "../../wire/data.js";
 import { DIGEST_SIZE, keyOf, type NameKey, nameOf } from "../../wire/name.js";
 import { encodeBinary } from "../../wire/records.js";
 import { contentOf, signData } from "../../wire/signing.js";
@@ -98,7 +98,7 @@ export interface CodedPacket {
   payload?: Uint8Array;
 }
 
-export function digestOf(packets: readonly DataView[]): Buffer {
+export function digestOf(packets: readonly DataPacketView[]): Buffer {
   return packets.reduce((hash, { wire }) => hash.update(wire), createHash("sha256")).digest();
 }
 
@@ -108,7 +108,7 @@ export function encodeCoded({ digest, coefficients, payload }: CodedPacket): Buf
 }
 
 /** `size` is that of the generation asked for. */
-export function decodeCoded(data: DataView, size: number): CodedPacket {
+export function decodeCoded(data: DataPacketView, size: number): CodedPacket {
   // A copy, as it may be kept long, and the packet may lie in a socket's much larger buffer.
   const bytes = asBuffer(new Uint8Array(contentOf(data)));
   const packet: Partial<CodedPacket> = {};
@@ -125,6 +125,6 @@ export function decodeCoded(data: DataView, size: number): CodedPacket {
   return packet as CodedPacket;
 }
 
-export function signedData(key: NameKey, content: Uint8Array, secret: string): DataView {
+export function signedData(key: NameKey, content: Uint8Array, secret: string): DataPacketView {
   return signData(new Data(nameOf(key), content), secret);
 }

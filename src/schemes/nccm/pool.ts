@@ -1,5 +1,5 @@
 import { type Combination, Generation } from "../../coding/generation.js";
-import type { DataView } from "../../wire/data.js";
+import type { DataPacketView } from "../../wire/data.js";
 import { asBuffer } from "../../wire/tlv.js";
 import type { Assignment } from "./assignment.js";
 import { Demand } from "./demand.js";
@@ -71,7 +71,7 @@ export class Pool {
   gatherSource(): Demand {
     return this.demand("source", (demand) => {
       const { key, chunks } = this.task;
-      const packets = new Array<DataView>(this.size);
+      const packets = new Array<DataPacketView>(this.size);
       let awaited = this.size;
       for (let index = 0; index < this.size; index++) {
         this.station.port.ask(segmentKey(key, this.generation * chunks + index), {}, (data) => {

@@ -6,7 +6,7 @@ import type { Timer } from "../../base/clock.js";
 import { randomBytes } from "../../base/random.js";
 import type { Face } from "../../forwarder/face.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import { InterestView } from "../../wire/interest.js";
 import { LinkHeaders, NackReason, type Packet } from "../../wire/lp.js";
 import type { NameKey } from "../../wire/name.js";
@@ -19,7 +19,7 @@ const MAX_PENDING = 16_384;
 const TRIES = 4;
 
 /** Told once: of the Data, or with nothing of a Nack or a timeout. Never before `ask` returns. */
-type Answered = (data?: DataView) => void;
+type Answered = (data?: DataPacketView) => void;
 
 interface Question {
   /** Where to send it, in place of the FIB's choice. */
@@ -70,7 +70,7 @@ export class Port {
     send(TRIES);
   }
 
-  answer(data: DataView): void {
+  answer(data: DataPacketView): void {
     this.face.send(data, new LinkHeaders());
   }
 
@@ -81,12 +81,12 @@ export class Port {
   }
 
   private receive(packet: Packet, headers: LinkHeaders): void {
-    if (packet instanceof DataView) this.settle(packet.key, packet);
+    if (packet instanceof DataPacketView) this.settle(packet.key, packet);
     else if (headers.nack !== undefined) this.settle(packet.key);
     else this.onInterest(packet, headers.incomingFaceId!);
   }
 
-  private settle(key: NameKey, data?: DataView): void {
+  private settle(key: NameKey, data?: DataPacketView): void {
     const entry = this.pending.get(key);
     this.pending.delete(key);
     entry?.timer?.cancel();

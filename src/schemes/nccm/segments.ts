@@ -2,7 +2,7 @@
 // of every generation: to hold 3 of a content's 8 chunks is to hold 3 combinations of each generation of 8.
 import { TT } from "@ndn/packet";
 
-import type { DataView } from "../../wire/data.js";
+import type { DataPacketView } from "../../wire/data.js";
 import { componentEnd, type NameKey } from "../../wire/name.js";
 import { nniSize, readUnsigned, TlvReader, writeNni } from "../../wire/tlv.js";
 
@@ -34,7 +34,7 @@ export function splitSegment(key: NameKey): { content: NameKey; segment: number 
 }
 
 /** How many segments the FinalBlockId of `data` says that there are. */
-export function countSegments({ bytes, start, end }: DataView): number | undefined {
+export function countSegments({ bytes, start, end }: DataPacketView): number | undefined {
   const packet = new TlvReader(bytes, start, end);
   packet.next();
   const metaInfo = child(packet, TT.MetaInfo);

@@ -4,7 +4,7 @@ import { TT } from "@ndn/packet";
 import { LRUCache } from "lru-cache";
 
 import type { SchemeContext } from "../../forwarder/scheme.js";
-import { DataView } from "../../wire/data.js";
+import { DataPacketView } from "../../wire/data.js";
 import { encodeBinary } from "../../wire/records.js";
 import { TlvReader } from "../../wire/tlv.js";
 import { element } from "./packets.js";
@@ -30,7 +30,7 @@ export class Signatures {
   }
 
   /** The packet as the producer first gave it. */
-  original(data: DataView): DataView {
+  original(data: DataPacketView): DataPacketView {
     const packet = new TlvReader(data.bytes, data.start, data.end);
     packet.next();
     const field = packet.children();
@@ -41,6 +41,8 @@ export class Signatures {
     const digest = createHash("sha256").update(signed).digest("binary");
     const first = this.first.get(digest);
     if (first === undefined) this.first.set(digest, signature);
-    return (first ?? signature) === signature ? data : DataView.parse(element(TT.Data, signed, encodeBinary(first!)));
+    return (first ?? signature) === signature
+      ? data
+      : DataPacketView.parse(element(TT.Data, signed, encodeBinary(first!)));
   }
 }

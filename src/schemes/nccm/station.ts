@@ -1,6 +1,6 @@
 import { randomBelow } from "../../base/random.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
-import type { DataView } from "../../wire/data.js";
+import type { DataPacketView } from "../../wire/data.js";
 import type { InterestView } from "../../wire/interest.js";
 import { verifyData } from "../../wire/signing.js";
 import { MalformedPacket } from "../../wire/tlv.js";
@@ -70,7 +70,7 @@ export class Station {
 
   /** What `parse` makes of `data`. If it is forged or malformed, that is counted instead. */
   read<Result>(
-    data: DataView,
+    data: DataPacketView,
     tally: Counters["packets" | "reports" | "plans"],
     parse: () => Result,
   ): Result | undefined {

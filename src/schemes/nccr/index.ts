@@ -6,9 +6,17 @@ import { TokenBucket } from "../../base/token-bucket.js";
 import { MAX_MESSAGE_PAYLOAD } from "../../forwarder/neighborhood.js";
 import { defineReplacement } from "../../forwarder/scheme.js";
 import type { StoreEntry } from "../../store/replacement.js";
-import { type Copy, COPY_OVERHEAD, copyOf, decodeCopy, decodeName, encodeCopy, encodeName } from "../copy-message.js";
+import {
+  type Copy,
+  COPY_OVERHEAD,
+  copyOf,
+  decodeCopy,
+  decodeName,
+  encodeCopy,
+  encodeName,
+} from "../kit/copy-message.js";
 import { Popularity } from "../popularity.js";
-import { Redirects } from "../redirects.js";
+import { Redirects } from "../kit/redirects.js";
 import { Loads } from "./loads.js";
 
 const [COPY, DECLINED] = ["nccr-copy", "nccr-declined"];

@@ -25,7 +25,7 @@ import {
   wrapped,
 } from "../../../src/schemes/nccm/packets.js";
 import { countSegments, numbered, segmentKey, splitSegment } from "../../../src/schemes/nccm/segments.js";
-import { DataView } from "../../../src/wire/data.js";
+import { DataPacketView } from "../../../src/wire/data.js";
 import { InterestView } from "../../../src/wire/interest.js";
 import { keyOf, nameOf } from "../../../src/wire/name.js";
 import { encodeBinary, encodeRecord } from "../../../src/wire/records.js";
@@ -104,7 +104,7 @@ test("segment names read back, and no other name passes for one", () => {
 test("a damaged FinalBlockId gives a count in range, or none", () => {
   const [{ wire }] = contentOf("/v", 300, { size: 1 });
   const property = fc.property(flips, (changes) => {
-    const data = unlessMalformed(() => DataView.parse(flipped(wire, changes)));
+    const data = unlessMalformed(() => DataPacketView.parse(flipped(wire, changes)));
     const count = data && countSegments(data);
     if (changes.length === 0) expect(count).toBe(300);
     expect(count === undefined || (count >= 1 && count <= 2 ** 24)).toBe(true);

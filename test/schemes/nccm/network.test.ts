@@ -3,7 +3,7 @@ import { afterEach, describe, expect, test } from "vitest";
 
 import { seededRandom } from "../../../src/base/random.js";
 import { CODED_PREFIX, signedData } from "../../../src/schemes/nccm/packets.js";
-import { DataView } from "../../../src/wire/data.js";
+import { DataPacketView } from "../../../src/wire/data.js";
 import { contentOf as payloadOf, signData } from "../../../src/wire/signing.js";
 import { MAX_PACKET_SIZE } from "../../../src/wire/tlv.js";
 import { interest } from "../../support/packets.js";
@@ -19,7 +19,7 @@ async function ring(shape = {}, seed = 1) {
   return net.popularize(CONSUMERS, contentOf("/video", 64));
 }
 
-const isCoded = (packet) => packet instanceof DataView && packet.key.startsWith(CODED_PREFIX);
+const isCoded = (packet) => packet instanceof DataPacketView && packet.key.startsWith(CODED_PREFIX);
 const held = (routers = CACHES) => routers.map((at) => net.gauge(at, "held_packets"));
 
 /** Has `change` rewrite the content of the coded packets that `from` sends to `to`. */
@@ -74,7 +74,7 @@ describe("the ring", () => {
     net.producerApp.answer = ({ key }) => {
       const data = video.find((packet) => packet.key === key)!.decode();
       data.sigValue = Buffer.alloc(70 + (signed.size % 3), String(signed.size));
-      const packet = DataView.from(data);
+      const packet = DataPacketView.from(data);
       signed.add(packet.digest());
       return packet;
     };

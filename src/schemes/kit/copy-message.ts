@@ -1,16 +1,16 @@
 // A cached packet on its way to a neighbour's store, for the schemes that move or push copies.
 import { TT } from "@ndn/packet";
 
-import type { Neighbor } from "../forwarder/neighborhood.js";
-import type { ContentStore } from "../store/content-store.js";
-import type { StoreEntry } from "../store/replacement.js";
-import { DataView } from "../wire/data.js";
-import { type NameKey, ParsedName } from "../wire/name.js";
-import { decodeFloat, encodeBinary, encodeFloat, encodeRecord } from "../wire/records.js";
-import { MalformedPacket, TlvReader } from "../wire/tlv.js";
+import type { Neighbor } from "../../forwarder/neighborhood.js";
+import type { ContentStore } from "../../store/content-store.js";
+import type { StoreEntry } from "../../store/replacement.js";
+import { DataPacketView } from "../../wire/data.js";
+import { type NameKey, ParsedName } from "../../wire/name.js";
+import { decodeFloat, encodeBinary, encodeFloat, encodeRecord } from "../../wire/records.js";
+import { MalformedPacket, TlvReader } from "../../wire/tlv.js";
 
 export interface Copy {
-  data: DataView;
+  data: DataPacketView;
   /** What is left of its FreshnessPeriod, in ms: moving a copy must not make it fresh again. */
   freshFor: number;
   /** In the scheme's own measure. */
@@ -49,7 +49,7 @@ export function decodeCopy(payload: Buffer, from: Pick<Neighbor, "delayMs">): Co
   const popularity = decodeFloat(next(T.Popularity), 0, MAX_FLOAT);
   const savingMs = decodeFloat(next(T.Saving), 0, MAX_FLOAT);
   next(TT.Data);
-  const data = DataView.parse(payload, element.start, element.end);
+  const data = DataPacketView.parse(payload, element.start, element.end);
   if (data.scope !== "global") throw new MalformedPacket("a copy's name may not travel");
   while (element.next()) element.skipUnknown();
   return {

@@ -1,8 +1,8 @@
-import { Heap, type HeapItem } from "../base/heap.js";
-import type { SchemeContext } from "../forwarder/scheme.js";
-import type { Replacement, StoreEntry } from "../store/replacement.js";
-import { type Filed, NameTable, tableHash } from "../wire/name-table.js";
-import type { NameKey } from "../wire/name.js";
+import { Heap, type HeapItem } from "../../base/heap.js";
+import type { SchemeContext } from "../../forwarder/scheme.js";
+import type { Replacement, StoreEntry } from "../../store/replacement.js";
+import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
+import type { NameKey } from "../../wire/name.js";
 
 /** Entries ranked before packets get a turn. */
 const STEP = 2048;

@@ -1,9 +1,9 @@
-import type { Tally } from "../base/tally.js";
-import type { Neighbor } from "../forwarder/neighborhood.js";
-import type { Detour, Request } from "../forwarder/placement.js";
-import type { SchemeContext } from "../forwarder/scheme.js";
-import { integerField } from "../wire/hop-fields.js";
-import type { NameKey } from "../wire/name.js";
+import type { Tally } from "../../base/tally.js";
+import type { Neighbor } from "../../forwarder/neighborhood.js";
+import type { Detour, Request } from "../../forwarder/placement.js";
+import type { SchemeContext } from "../../forwarder/scheme.js";
+import { integerField } from "../../wire/hop-fields.js";
+import type { NameKey } from "../../wire/name.js";
 import { NameStats } from "./name-stats.js";
 
 /** On an Interest: answer from the store, or Nack at once. */

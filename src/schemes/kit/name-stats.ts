@@ -1,7 +1,7 @@
-import type { SchemeContext } from "../forwarder/scheme.js";
-import type { StoreEntry } from "../store/replacement.js";
-import { type Filed, NameTable, tableHash } from "../wire/name-table.js";
-import type { NameKey } from "../wire/name.js";
+import type { SchemeContext } from "../../forwarder/scheme.js";
+import type { StoreEntry } from "../../store/replacement.js";
+import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
+import type { NameKey } from "../../wire/name.js";
 
 const NAMES_PER_SLOT = 16;
 /** Sixteen records for each of a million packets would exhaust the heap. */

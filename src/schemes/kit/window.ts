@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-import type { SchemeContext } from "../forwarder/scheme.js";
+import type { SchemeContext } from "../../forwarder/scheme.js";
 
 /** A window is this many requests for each packet of capacity, unless set: so it suits any traffic rate. */
 const REQUESTS_PER_SLOT = 100;
