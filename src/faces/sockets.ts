@@ -7,6 +7,7 @@ import type { Face, FaceOptions } from "../forwarder/face.js";
 import { canReach, dialStream, type Resolver, Retrier } from "./dialer.js";
 import type { LinkContext } from "./link-face.js";
 import type { LinkOptions, Links } from "./links.js";
+import { descriptorOf } from "./linux/send-queue.js";
 import { Outbox } from "./outbox.js";
 import { Reassembler } from "./reassembler.js";
 import { StreamFace } from "./stream-face.js";
@@ -126,7 +127,7 @@ export class Sockets implements Links {
       label: listener.scheme,
       local,
       remoteUri: isUnix
-        ? `fd://${descriptorOf(socket)}`
+        ? `fd://${Math.max(0, descriptorOf(socket))}`
         : formatUri(endpoint("tcp", socket.remoteAddress, socket.remotePort)),
       localUri: formatUri(isUnix ? listener : endpoint("tcp", socket.localAddress, socket.localPort)),
     });
@@ -186,9 +187,4 @@ export class Sockets implements Links {
     spare.catch(() => this.spareChannels.delete(family));
     return spare;
   }
-}
-
-/** NFD names a Unix peer by this. Node has no public way to it. */
-function descriptorOf(socket: Socket): number {
-  return (socket as { _handle?: { fd?: number } })._handle?.fd ?? 0;
 }
