@@ -1,5 +1,5 @@
 import { Listeners } from "../base/listeners.js";
-import type { NameKey } from "../wire/name.js";
+import { componentEnd, type NameKey } from "../wire/name.js";
 import type { Face } from "./face.js";
 import { PrefixTable } from "./prefix-table.js";
 
@@ -8,6 +8,8 @@ export interface NextHop {
   readonly cost: number;
   /** Links to the producer, where routing knows. */
   readonly hops?: number;
+  /** Hides no other route from this host's applications, even one for a shorter prefix. */
+  readonly isLastResort?: boolean;
 }
 
 export interface FibEntry {
@@ -33,6 +35,19 @@ export class Fib {
   /** By longest-prefix match. */
   lookup(key: NameKey): FibEntry | undefined {
     return this.table.match(key);
+  }
+
+  /** The next hops of `entry` for this host's applications, which take a last resort only if there is nothing else. */
+  localHops({ prefix, nextHops }: FibEntry): readonly NextHop[] {
+    const ordinary = nextHops.filter(({ isLastResort }) => !isLastResort);
+    if (ordinary.length > 0) return ordinary;
+    let shorter: readonly NextHop[] = [];
+    for (let end = 0; end < prefix.length; end = componentEnd(prefix, end)) {
+      shorter = this.get(prefix.slice(0, end))?.nextHops ?? shorter;
+    }
+    // An application that has registered / is no forwarder.
+    const onward = shorter.filter(({ face }) => !face.local || face.persistency !== "on-demand");
+    return onward.length > 0 ? onward : nextHops;
   }
 
   *entries(): Generator<FibEntry> {

@@ -77,8 +77,12 @@ export class PendingInterest implements Pending {
   /** By the first name of the ForwardingHint that has a route, if there is a hint; else by the Interest's name. */
   private route(): readonly NextHop[] {
     const { fib } = this.pipelines;
-    const { hints, key, digest } = this.interest;
-    if (hints.length === 0) return fib.lookup(digest ? `${key}\x01\x20${digest}` : key)?.nextHops ?? [];
+    const { hints, key, digest, scope } = this.interest;
+    if (hints.length === 0) {
+      const entry = fib.lookup(digest ? `${key}\x01\x20${digest}` : key);
+      if (!entry) return [];
+      return scope === "localhop" && this.face.local ? fib.localHops(entry) : entry.nextHops;
+    }
     for (const hint of hints) {
       const entry = fib.lookup(hint);
       if (entry) return entry.nextHops;

@@ -33,7 +33,7 @@ import { reply, type Send } from "./reply.js";
 import type { Rib } from "./rib.js";
 import { signatureOf } from "./signature.js";
 
-/** Dear, so that an operator's route for /localhop/nfd takes local applications' commands to another forwarder. */
+/** Under /localhop/nfd an application means the hub, and this router answers it only if no route leads to one. */
 const LOCALHOP_COST = 65_535;
 const EVENTS = keyOf("/faces/events");
 const REGISTRATION = ["register", "unregister", "announce"].map((verb) => keyOf(`/rib/${verb}`));
@@ -93,7 +93,7 @@ export class Management {
     faces.add(new InnerFace("contentstore://"), CONTENT_STORE_FACE_ID);
     faces.add(new InnerFace("null://"), NULL_FACE_ID);
     fib.addNextHop(LOCALHOST, { face: this.face, cost: 0 });
-    fib.addNextHop(LOCALHOP, { face: this.face, cost: LOCALHOP_COST });
+    fib.addNextHop(LOCALHOP, { face: this.face, cost: LOCALHOP_COST, isLastResort: true });
     faces.events.add((face, event) => {
       const isConnection = face.persistency === "on-demand" && /^(tcp|ws)/.test(face.localUri);
       if (event === "created" && isConnection && !face.local) face.receiver = this.connectionReceiver;

@@ -98,12 +98,24 @@ describe("by address", () => {
     expect(await register(client(INSIDE))).toBe(200);
   });
 
-  test("a route for /localhop/nfd takes local commands to another forwarder", async () => {
-    const { admin, client } = await managed();
+  test.each(["/localhop/nfd", "/localhop", "/"])("a route for %s takes local commands to the hub", async (name) => {
+    const { admin, client, clock, sign } = await managed(SUBNETS);
     const hub = client(OUTSIDE);
-    await admin.command("rib/register", { name: "/localhop/nfd", faceId: hub.id, cost: 100 });
-    expect(await register(admin)).toBeUndefined();
-    expect(hub.app.interests).toHaveLength(1);
+    await admin.command("rib/register", { name, faceId: hub.id, cost: 100_000 });
+    const command = await sign(new Interest(commandName("rib/register", { name: "/p" }, "localhop")));
+    // Nor does a retransmission fall to this router.
+    for (const nonce of [1, 2]) {
+      expect(await admin.send(Object.assign(command, { nonce }))).toBeUndefined();
+      clock.advance(500);
+    }
+    expect(hub.app.interests).toHaveLength(2);
+    expect(await register(client(INSIDE))).toBe(200);
+  });
+
+  test("with no hub a local command under /localhop is answered here, whoever has registered /", async () => {
+    const { admin, client } = await managed();
+    await client().command("rib/register", { name: "/" });
+    expect(await register(admin)).toBe(200);
   });
 });
 
