@@ -7,12 +7,14 @@ import {
 } from "../forwarder/scheme.js";
 import { bestRoute } from "../forwarder/strategies/best-route.js";
 import { multicast } from "../forwarder/strategies/multicast.js";
+import { Arc } from "../store/replacement/arc.js";
 import { Fifo } from "../store/replacement/fifo.js";
 import { Lfu } from "../store/replacement/lfu.js";
 import { Lru } from "../store/replacement/lru.js";
 import { RandomReplacement } from "../store/replacement/random.js";
 import { S3Fifo } from "../store/replacement/s3fifo.js";
 import { Sieve } from "../store/replacement/sieve.js";
+import { WTinyLfu } from "../store/replacement/w-tinylfu.js";
 import { apc } from "./baselines/apc.js";
 import { cl4m } from "./baselines/cl4m.js";
 import { dbf } from "./baselines/dbf.js";
@@ -66,6 +68,8 @@ export const BUILT_IN: { readonly [Kind in HookKind]: ReadonlyArray<Definitions[
     defineReplacement({ name: "lfu", create: () => new Lfu() }),
     defineReplacement({ name: "sieve", create: () => new Sieve() }),
     defineReplacement({ name: "s3fifo", create: () => new S3Fifo() }),
+    defineReplacement({ name: "arc", create: () => new Arc() }),
+    defineReplacement({ name: "w-tinylfu", create: () => new WTinyLfu() }),
     popularity,
     nccr,
     benefit,
