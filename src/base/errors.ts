@@ -10,6 +10,8 @@ export interface Place {
   file: string;
   line?: number;
   key?: string;
+  /** The text that was typed for the number or truth value that stands there. */
+  typed?: () => string | undefined;
 }
 
 /** Bad input. Reads `file:line: key: cause`, and exits with 2. */
@@ -27,6 +29,9 @@ export function messageOf(error: unknown): string {
 
 /** Says that `word` is not a known `what`, and which of `valid` is nearest. */
 export function unknownWord(what: string, word: string, valid: readonly string[]): string {
-  const hint = valid.length > 0 ? `; did you mean "${closest(word.slice(0, 100), valid)}"?` : "";
+  const folded = valid.map((one) => one.toLowerCase());
+  const nearest = valid[folded.indexOf(closest(word.slice(0, 100).toLowerCase(), folded))] as string | undefined;
+  const why = nearest?.toLowerCase() === word.toLowerCase() ? " Letter case matters." : "";
+  const hint = nearest === undefined ? "" : `; did you mean "${nearest}"?${why}`;
   return `unknown ${what} ${JSON.stringify(word)}${hint}`;
 }

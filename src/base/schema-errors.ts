@@ -1,6 +1,7 @@
 import type { z } from "zod";
 
 import { unknownWord } from "./errors.js";
+import { keysAt } from "./schema-shape.js";
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -8,6 +9,8 @@ export interface Problem {
   path: KeyPath;
   cause: string;
 }
+
+const EXPECTED: Record<string, string> = { int: "an integer", boolean: "true or false" };
 
 /** Puts the most telling of zod's issues into a user's words. */
 export function explain(schema: z.ZodType, issues: readonly z.core.$ZodIssue[], parent: KeyPath = []): Problem {
@@ -22,10 +25,7 @@ export function explain(schema: z.ZodType, issues: readonly z.core.$ZodIssue[], 
       return { path, cause: unknownWord("value", issue.input, issue.values.map(String)) };
     case "invalid_type":
       if (issue.input === undefined) return { path, cause: "is missing" };
-      return {
-        path,
-        cause: `expected ${issue.expected === "int" ? "an integer" : issue.expected}, found ${show(issue.input)}`,
-      };
+      return { path, cause: `expected ${EXPECTED[issue.expected] ?? issue.expected}, found ${show(issue.input)}` };
     case "invalid_union": {
       // Of the forms that a value may take, the one that was meant is one whose outer type is right.
       const meant = issue.errors.filter(([first]) => first.path.length > 0 || !isOfAnotherType(first, issue.input));
@@ -44,26 +44,4 @@ function show(value: unknown): string {
   if (Array.isArray(value)) return "a list";
   if (typeof value === "object") return value === null ? "nothing" : "a mapping";
   return typeof value === "number" ? String(value) : JSON.stringify(value).slice(0, 80);
-}
-
-/** The keys that `schema` allows in the mapping at `path`. */
-function keysAt(schema: z.core.$ZodType, path: KeyPath): string[] {
-  const { def } = (schema as z.core.$ZodTypes)._zod;
-  switch (def.type) {
-    case "object": {
-      if (path.length === 0) return Object.keys(def.shape);
-      const child = def.shape[String(path[0])] as z.core.$ZodType | undefined;
-      return child ? keysAt(child, path.slice(1)) : [];
-    }
-    case "array":
-      return keysAt(def.element, path.slice(1));
-    case "record":
-      return keysAt(def.valueType, path.slice(1));
-    case "union":
-      return def.options.flatMap((option) => keysAt(option, path));
-    case "pipe":
-      return [...keysAt(def.in, path), ...keysAt(def.out, path)];
-    default:
-      return "innerType" in def ? keysAt(def.innerType, path) : [];
-  }
 }

@@ -14,5 +14,5 @@ export function parsedBy<T>(read: (text: string) => T): z.ZodType<T, string> {
   });
 }
 
-/** Names and keys made of digits reach a schema as numbers. */
+/** Text that a program may also give as a number. From a file, it arrives as it was typed. */
 export const textSchema = z.union([z.string(), z.number().transform(String)]);

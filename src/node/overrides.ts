@@ -1,49 +1,63 @@
-import { InputDocument } from "../base/document.js";
+import { InputDocument, SECRET_KEYS } from "../base/document.js";
 import { InputError, type Place } from "../base/errors.js";
 import type { KeyPath } from "../base/schema-errors.js";
 
 const LIST_KEYS = ["listen", "neighbors", "routes", "strategies", "regions"];
+
+/** One `key=value`. */
+interface Override {
+  path: string[];
+  given: InputDocument;
+}
 
 /** A document with `--set key=value` applied, whose errors point at the flag or the file, whichever is to blame. */
 class OverriddenDocument extends InputDocument {
   constructor(
     value: unknown,
     private readonly original: InputDocument,
-    private readonly paths: readonly string[][],
+    private readonly overrides: readonly Override[],
   ) {
     super(value, original.file);
   }
 
   override place(path: KeyPath): Place {
-    const overlaps = (set: string[]): boolean =>
-      set.every((step, index) => index >= path.length || step === String(path[index]));
     const place = this.original.place(path);
-    return this.paths.some(overlaps) ? { file: "--set", key: place.key } : place;
+    const last = this.overrides.findLast((override) =>
+      override.path.every((step, index) => index >= path.length || step === String(path[index])),
+    );
+    if (!last) return place;
+    return { file: "--set", key: place.key, typed: last.given.place(path.slice(last.path.length)).typed };
   }
 }
 
 /** Each override is `dotted.key=value`, with the value in YAML. */
 export function withOverrides(document: InputDocument, overrides: readonly string[]): InputDocument {
   if (overrides.length === 0) return document;
-  let { value } = document;
-  const paths = overrides.map((override) => {
-    const [, key, text] = /^([^=]+)=(.*)$/s.exec(override) ?? [];
-    if (key === undefined)
-      throw new InputError({ file: "--set" }, `expected key=value, found ${JSON.stringify(override)}`);
-    const path = key
-      .trim()
-      .replace(/\[(\d+)\]/g, ".$1")
-      .split(".");
-    value = assign(value, path, parseValue(key.trim(), text));
-    return path;
-  });
-  return new OverriddenDocument(value, document, paths);
+  const parsed = overrides.map(parseOverride);
+  const value = parsed.reduce((value, { path, given }) => assign(value, path, given.value), document.value);
+  return new OverriddenDocument(value, document, parsed);
 }
 
-function parseValue(key: string, text: string): unknown {
-  // "[::1]:9363" is an address, though YAML would take it for a list.
-  const value = /^\[[\da-f:]+\]:\d+$/i.test(text) ? text : InputDocument.parse(text, `--set ${key}`).value;
-  return LIST_KEYS.includes(key) && typeof value === "string" ? value.split(",").map((item) => item.trim()) : value;
+function parseOverride(override: string): Override {
+  const [, written, text] = /^([^=]+)=(.*)$/s.exec(override) ?? [];
+  if (written === undefined) {
+    throw new InputError({ file: "--set" }, `expected key=value, found ${JSON.stringify(override)}`);
+  }
+  const key = written.trim();
+  const path = key.replace(/\[(\d+)\]/g, ".$1").split(".");
+  const file = `--set ${key}`;
+  const given = isPlainText(text, path) ? new InputDocument(text, file) : InputDocument.parse(text, file);
+  if (!LIST_KEYS.includes(key) || typeof given.value !== "string") return { path, given };
+  const items = given.value.split(",").map((item) => item.trim());
+  return { path, given: new InputDocument(items, file) };
+}
+
+/** Whether YAML would make of `text` something that nobody means on a command line. */
+function isPlainText(text: string, path: string[]): boolean {
+  if (/^(["']).*\1$/s.test(text)) return false;
+  if (SECRET_KEYS.includes(path.at(-1)!)) return text !== "" && text !== String(Number(text));
+  const isAddress = /^\[[\da-f:]+\]:\d+$/i.test(text);
+  return isAddress || /^([#&*|>%@`]|![^!])/.test(text) || /^[^[{"'\n]*\s#[^\n]*$/.test(text);
 }
 
 function assign(target: unknown, [step, ...rest]: string[], value: unknown): unknown {

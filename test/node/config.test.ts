@@ -77,8 +77,8 @@ test.each([
   ["listen: [tcp://0.0.0.0:70000]", "node.yaml:1: listen[0]: port 70000 is above 65535"],
   ["http: a b", 'node.yaml:1: http: "a b" is not a host and port, such as r2:6363 or [::1]:6363'],
   ["log: {level: degub}", 'node.yaml:1: log.level: unknown value "degub"; did you mean "debug"?'],
-  ["name: a\nname: b", "node.yaml:2: Map keys must be unique"],
-  ['{\n"edge": 1\n}', "node.yaml:2: edge: expected boolean, found 1"],
+  ["name: a\nname: b", "node.yaml:2: name: is given twice"],
+  ['{\n"edge": 1\n}', "node.yaml:2: edge: expected true or false, found 1"],
   [`routes: ${"[".repeat(40)}${"]".repeat(40)}`, "node.yaml:1: routes: is nested more than 32 deep"],
   ["[".repeat(100_000), "node.yaml:1: is nested more than 32 deep"],
   [Buffer.from("edge: true\nname: caf\xe9", "latin1"), "node.yaml:2: is not valid UTF-8; save the file as UTF-8"],
@@ -122,7 +122,7 @@ describe("--set", () => {
 
   test("is blamed for its own errors, and the file for the file's", async () => {
     expect(await errorOf("edge: true", ["cache.capacity=x"])).toBe('--set: cache.capacity: expected number, found "x"');
-    expect(await errorOf("\nedge: 3", ["cache.capacity=1"])).toBe("node.yaml:2: edge: expected boolean, found 3");
+    expect(await errorOf("\nedge: 3", ["cache.capacity=1"])).toBe("node.yaml:2: edge: expected true or false, found 3");
     expect(await errorOf("", ["edge"])).toBe('--set: expected key=value, found "edge"');
   });
 });

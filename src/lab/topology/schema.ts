@@ -37,7 +37,7 @@ const consumer = producer.extend({
 
 /** Lets `a` stand for `{key: a}`. */
 function shorthand<Schema extends z.ZodType>(key: string, schema: Schema): z.ZodType<z.output<Schema>> {
-  return z.preprocess((value) => (typeof value === "object" ? value : { [key]: value }), schema);
+  return z.union([routerName.transform((name) => ({ [key]: name }) as z.output<Schema>), schema]);
 }
 
 const selection = z.enum(["all", "leaves"]);
