@@ -1,32 +1,47 @@
-/** What a Heap orders. An item is in one heap at most. */
-export interface HeapItem {
-  /** The least leaves first. After changing it, call `Heap.place`. */
-  priority: number;
+/** What a Heap holds. An item is in one heap at most. */
+export interface Placed {
   /** The heap's own; start it at -1. */
   heapIndex: number;
 }
 
+/** An item whose priority has no better name. */
+export interface HeapItem extends Placed {
+  /** The heap learns of a change only from `Heap.place`. */
+  priority: number;
+}
+
 /** A binary min-heap whose items know their place, so that any of them moves or leaves in O(log n). */
-export class Heap<T extends HeapItem> {
+export class Heap<T extends Placed> {
   private readonly items: T[] = [];
+  /** Of the item at the same index. */
+  private readonly priorities: number[] = [];
 
   get size(): number {
     return this.items.length;
   }
 
+  /** The item of least priority. */
   peek(): T | undefined {
     return this.items.length > 0 ? this.items[0] : undefined;
   }
 
-  /** Adds `item`, or moves it to where its priority now belongs. */
-  place(item: T): void {
-    this.settle(item, item.heapIndex < 0 ? this.items.push(item) - 1 : item.heapIndex);
+  /** Adds `item`, or moves it to where its own priority now belongs. */
+  place(item: T & HeapItem): void {
+    this.placeAt(item, item.priority);
+  }
+
+  /** Adds `item`, or moves it, to where `priority` belongs. */
+  placeAt(item: T, priority: number): void {
+    if (item.heapIndex >= 0) return this.settle(item, priority, item.heapIndex);
+    this.priorities.push(priority);
+    this.settle(item, priority, this.items.push(item) - 1);
   }
 
   remove(item: T): void {
     if (item.heapIndex < 0) return;
     const last = this.items.pop()!;
-    if (last !== item) this.settle(last, item.heapIndex);
+    const priority = this.priorities.pop()!;
+    if (last !== item) this.settle(last, priority, item.heapIndex);
     item.heapIndex = -1;
   }
 
@@ -35,17 +50,19 @@ export class Heap<T extends HeapItem> {
     return this.items;
   }
 
-  private settle(item: T, index: number): void {
-    const { items } = this;
-    const { priority } = item;
-    for (let parent; index > 0 && items[(parent = (index - 1) >> 1)].priority > priority; index = parent) {
+  private settle(item: T, priority: number, index: number): void {
+    const { items, priorities } = this;
+    for (let parent; index > 0 && priorities[(parent = (index - 1) >> 1)] > priority; index = parent) {
       (items[index] = items[parent]).heapIndex = index;
+      priorities[index] = priorities[parent];
     }
     for (let child; (child = 2 * index + 1) < items.length; index = child) {
-      if (child + 1 < items.length && items[child + 1].priority < items[child].priority) child++;
-      if (items[child].priority >= priority) break;
+      if (child + 1 < items.length && priorities[child + 1] < priorities[child]) child++;
+      if (priorities[child] >= priority) break;
       (items[index] = items[child]).heapIndex = index;
+      priorities[index] = priorities[child];
     }
     (items[index] = item).heapIndex = index;
+    priorities[index] = priority;
   }
 }

@@ -1,14 +1,14 @@
 import type { Clock, Timer } from "./clock.js";
-import { Heap, type HeapItem } from "./heap.js";
+import { Heap, type Placed } from "./heap.js";
 
 const SOON_MS = 100;
 
-class VirtualTimer implements Timer, HeapItem {
+class VirtualTimer implements Timer, Placed {
   heapIndex = -1;
 
   constructor(
     private readonly queue: Heap<VirtualTimer>,
-    public priority: number,
+    readonly dueAt: number,
     readonly callback: () => void,
   ) {}
 
@@ -38,7 +38,7 @@ export class VirtualClock implements Clock {
   after(delayMs: number, callback: () => void): Timer {
     const queue = delayMs < SOON_MS ? this.soon : this.later;
     const timer = new VirtualTimer(queue, this.time + Math.max(0, delayMs), callback);
-    queue.place(timer);
+    queue.placeAt(timer, timer.dueAt);
     return timer;
   }
 
@@ -46,10 +46,10 @@ export class VirtualClock implements Clock {
   step(deadline = Infinity): boolean {
     const soon = this.soon.peek();
     const later = this.later.peek();
-    const timer = soon && (!later || soon.priority < later.priority) ? soon : later;
-    if (!timer || timer.priority > deadline) return false;
+    const timer = soon && (!later || soon.dueAt < later.dueAt) ? soon : later;
+    if (!timer || timer.dueAt > deadline) return false;
     timer.cancel();
-    this.time = timer.priority;
+    this.time = timer.dueAt;
     timer.callback();
     return true;
   }

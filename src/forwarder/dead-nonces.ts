@@ -3,11 +3,14 @@ import { hashOf, type NameKey } from "../wire/name.js";
 
 export const DEAD_NONCE_LIFETIME_MS = 6000;
 
+/** An `answered` Interest is a loop only where the store does not have its Data. */
+export type Fate = "dead" | "answered";
+
 /** Names and nonces of Interests that are no longer pending, but may still be going round a loop. */
 export class DeadNonces {
   // Two generations, so that forgetting is dropping the older one whole.
-  private young = new Set<number>();
-  private old = new Set<number>();
+  private young = new Map<number, Fate>();
+  private old = new Map<number, Fate>();
   private youngSince = 0;
 
   constructor(private readonly env: Environment) {}
@@ -17,20 +20,20 @@ export class DeadNonces {
     return this.young.size + this.old.size;
   }
 
-  add(key: NameKey, nonce: number, now: number): void {
+  add(key: NameKey, nonce: number, fate: Fate, now: number): void {
     this.age(now);
     if (this.young.size >= this.env.limits.deadNonces / 2) {
       this.env.limitHits.add("deadNonces");
       this.rotate(now);
     }
-    this.young.add(fingerprint(key, nonce));
+    this.young.set(fingerprint(key, nonce), fate);
   }
 
-  has(key: NameKey, nonce: number, now: number): boolean {
-    if (this.young.size + this.old.size === 0) return false;
+  fateOf(key: NameKey, nonce: number, now: number): Fate | undefined {
+    if (this.young.size + this.old.size === 0) return undefined;
     this.age(now);
     const print = fingerprint(key, nonce);
-    return this.young.has(print) || this.old.has(print);
+    return this.young.get(print) ?? this.old.get(print);
   }
 
   private age(now: number): void {
@@ -41,7 +44,7 @@ export class DeadNonces {
 
   private rotate(now: number): void {
     this.old = this.young;
-    this.young = new Set();
+    this.young = new Map();
     this.youngSince = now;
   }
 }

@@ -77,9 +77,8 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
     // Loop detection.
     const entry = this.pit.find(interest);
-    if (entry?.isLoop(face, interest.nonce!) || this.deadNonces.has(interest.key, interest.nonce!, now)) {
-      return this.dropInterest(face, interest, headers, "loop", NackReason.Duplicate);
-    }
+    const fate = this.deadNonces.fateOf(interest.key, interest.nonce!, now);
+    if (fate === "dead" || entry?.isLoop(face, interest.nonce!)) return this.onInterestLoop(face, interest, headers);
 
     // Content Store lookup.
     const { caching } = this;
@@ -88,6 +87,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     const store = isGlobal ? caching.store : caching.scopedStore;
     const found = caching.store.serve ? store.find(interest, now) : undefined;
     if (!found || (found.key !== interest.key && store.read(found).scope === "localhost" && !face.local)) {
+      if (fate === "answered") return this.onInterestLoop(face, interest, headers);
       return this.onStoreMiss(request, headers, entry, now);
     }
 
@@ -99,6 +99,12 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     else store.use(found);
     this.satisfied++;
     this.onOutgoingData(face, data, reply, CONTENT_STORE_FACE_ID);
+  }
+
+  private onInterestLoop(face: Face, interest: InterestView, headers: LinkHeaders): void {
+    // Under multicast, copies that come by a second way are the rule.
+    const { keepsNacks } = this.dispatcher.strategies.lookup(interest.key);
+    this.dropInterest(face, interest, headers, "loop", keepsNacks ? undefined : NackReason.Duplicate);
   }
 
   private onStoreMiss(request: Request, headers: LinkHeaders, entry: PitEntry | undefined, now: number): void {
@@ -154,7 +160,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
     // Each downstream gets its own token and hop fields.
     for (const record of downstreams) {
-      if (record.face === face || record.priority < now) {
+      if (record.face === face || record.expiresAt < now) {
         record.face.abandoned?.(record.interest, record.pitToken);
         continue;
       }
@@ -177,9 +183,9 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     const now = this.env.clock.now();
 
     // It must answer the Interest last sent there.
-    const entry = this.pit.find(interest);
-    const sent = entry?.outRecord(face);
-    if (!entry || !sent || sent.nonce !== interest.nonce) return face.drop("unsolicited");
+    const entry = this.pit.findSent(interest, face);
+    if (!entry) return face.drop("unsolicited");
+    const sent = entry.outRecord(face)!;
     sent.nack = reason;
 
     // The strategy may try elsewhere.
@@ -251,9 +257,11 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     this.finalize(entry, this.env.clock.now());
   }
 
-  /** Erases the entry, and notes as dead the nonces sent to all upstreams but `answered`. */
+  /** Erases the entry, and notes the nonces sent to all upstreams but `answered`. */
   private finalize(entry: PitEntry, now: number, answered?: Face): void {
-    for (const sent of entry.outRecords) if (sent.face !== answered) this.deadNonces.add(entry.key, sent.nonce, now);
+    for (const sent of entry.outRecords) {
+      if (sent.face !== answered) this.deadNonces.add(entry.key, sent.nonce, answered ? "answered" : "dead", now);
+    }
     this.dispatcher.forget(entry);
     this.pit.erase(entry);
   }

@@ -1,5 +1,5 @@
 import type { Timer } from "../base/clock.js";
-import type { HeapItem } from "../base/heap.js";
+import type { Placed } from "../base/heap.js";
 import type { DataPacketView } from "../wire/data.js";
 import type { HopFields } from "../wire/hop-fields.js";
 import { InterestView } from "../wire/interest.js";
@@ -9,9 +9,8 @@ import type { Face } from "./face.js";
 import type { Detour } from "./placement.js";
 
 /** One downstream's pending Interest. */
-export class InRecord implements HeapItem {
-  /** When it expires. */
-  priority = 0;
+export class InRecord implements Placed {
+  expiresAt = 0;
   heapIndex = -1;
   nonce = 0;
   pitToken: unknown = undefined;
@@ -31,6 +30,11 @@ export class InRecord implements HeapItem {
     readonly entry: PitEntry,
     readonly face: Face,
   ) {}
+
+  /** @deprecated The former name of `expiresAt`, which strategies may still read. */
+  get priority(): number {
+    return this.expiresAt;
+  }
 
   get interest(): InterestView {
     return InterestView.parse(Buffer.from(this.wire, "latin1"));
@@ -87,10 +91,16 @@ export class PitEntry implements Filed {
   }
 
   /** @internal */
-  isFor({ key, digest, canBePrefix, mustBeFresh, hints }: InterestView): boolean {
+  isFor(interest: InterestView): boolean {
+    const { hints } = interest;
+    if (!this.asksForSame(interest) || this.hints.length !== hints.length) return false;
+    return this.hints.every((hint, index) => hint === hints[index]);
+  }
+
+  /** @internal Whatever the ForwardingHint. */
+  asksForSame({ key, digest, canBePrefix, mustBeFresh }: InterestView): boolean {
     if (this.key !== key || this.digest !== digest) return false;
-    if (this.canBePrefix !== canBePrefix || this.mustBeFresh !== mustBeFresh) return false;
-    return this.hints.length === hints.length && this.hints.every((hint, index) => hint === hints[index]);
+    return this.canBePrefix === canBePrefix && this.mustBeFresh === mustBeFresh;
   }
 
   /** @internal Data straight from upstream is fresh enough for any entry. */

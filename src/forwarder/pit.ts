@@ -53,6 +53,17 @@ export class Pit {
     return entry;
   }
 
+  /** The entry that last sent `interest` to `upstream`, which may since have removed its ForwardingHint. */
+  findSent(interest: InterestView, upstream: Face): PitEntry | undefined {
+    let found: PitEntry | undefined;
+    for (let entry = this.entries.first(interest.hash); entry; entry = this.entries.next(entry)) {
+      if (!entry.asksForSame(interest) || entry.outRecord(upstream)?.nonce !== (interest.nonce ?? NaN)) continue;
+      if (entry.isFor(interest)) return entry;
+      if (!found || entry.serial < found.serial) found = entry;
+    }
+    return found;
+  }
+
   /** The entries that `data` satisfies. */
   match(data: DataPacketView): readonly PitEntry[] {
     const { key } = data;
@@ -94,8 +105,8 @@ export class Pit {
     record.wire = interest.bytes.toString("latin1", interest.start, interest.end);
     record.nonce = interest.nonce!;
     record.arrivals++;
-    record.priority = expiresAt;
-    this.expiries.place(record);
+    record.expiresAt = expiresAt;
+    this.expiries.placeAt(record, expiresAt);
     if (expiresAt < this.timerAt) this.setTimer(expiresAt);
     return record;
   }
@@ -167,10 +178,10 @@ export class Pit {
     const now = Math.max(dueAt, this.env.clock.now());
     this.timerAt = Infinity;
     let record: InRecord | undefined;
-    for (let left = EXPIRIES_PER_TURN; (record = this.expiries.peek()) && record.priority <= now && left > 0; left--) {
+    for (let left = EXPIRIES_PER_TURN; (record = this.expiries.peek()) && record.expiresAt <= now && left > 0; left--) {
       this.removeInRecord(record);
       this.onExpiry(record);
     }
-    if (record) this.setTimer(record.priority);
+    if (record) this.setTimer(record.expiresAt);
   }
 }

@@ -107,6 +107,28 @@ describe("multicast", () => {
 });
 
 describe("the PIT", () => {
+  test("does not send Data back out of the face that it came from", async () => {
+    const { net, consumer } = await setUp();
+    const upstream = net.listener("r");
+    net.listener("r", "/", { cost: 9 });
+    for (const app of [consumer, upstream]) net.fetch(app, "/a");
+    upstream.send(data("/a"));
+    net.run();
+    expect([consumer.data.length, upstream.data.length, upstream.nacks]).toEqual([1, 0, []]);
+  });
+
+  test("finds the Interest of a Nack by its nonce, when the upstream has removed the ForwardingHint", async () => {
+    const { net, consumer } = await setUp();
+    const [upstream, other] = [net.listener("r"), net.app("r")];
+    other.send(interest("/a"));
+    const hinted = consumer.send(interest("/a", new FwHint(["/region"])));
+    net.run();
+    upstream.send(hinted.withoutHints(), { nack: NackReason.NoRoute });
+    net.run();
+    expect([consumer.nacks, other.nacks]).toEqual([[NackReason.NoRoute], []]);
+    expect(consumer.got[0].packet.hints).toEqual(hinted.hints);
+  });
+
   test("aggregates consumers, and answers each with its own token", async () => {
     const { net, pipelines } = await setUp();
     const upstream = net.listener("r");
@@ -178,6 +200,34 @@ describe("the PIT", () => {
 });
 
 describe("loops", () => {
+  test.each([
+    ["multicast", "lce", { data: 1, nacks: [], drops: {} }],
+    ["best-route", "lce", { data: 1, nacks: [], drops: {} }],
+    ["multicast", "none", { data: 0, nacks: [], drops: { loop: 1 } }],
+    ["best-route", "none", { data: 0, nacks: [NackReason.Duplicate], drops: { loop: 1 } }],
+  ])("under %s and %s, the late copy of a satisfied Interest gets %j", async (strategy, placement, expected) => {
+    const { net, consumer } = await setUp({ strategies: [{ prefix: "/", strategy }], cache: { placement } });
+    const [slow, quick, late] = [net.listener("r"), net.listener("r", "/", { cost: 1 }), net.app("r")];
+    const asked = consumer.send(interest("/a"));
+    net.run(50);
+    if (strategy === "best-route") net.fetch(consumer, "/a"); // a retransmission, for the second upstream
+    quick.send(data("/a"));
+    net.run(50);
+    late.send(asked);
+    net.run();
+    expect({ data: late.data.length, nacks: late.nacks, drops: drops(late) }).toEqual(expected);
+    expect([slow.interests.length, quick.interests.length]).toEqual([1, 1]);
+  });
+
+  test("get no Nack under multicast while the Interest is pending", async () => {
+    const { net, consumer } = await setUp({ strategies: [{ prefix: "/", strategy: "multicast" }] });
+    const upstream = net.listener("r");
+    net.fetch(consumer, "/a");
+    upstream.send(upstream.interests[0]);
+    net.run();
+    expect([upstream.nacks, drops(upstream)]).toEqual([[], { loop: 1 }]);
+  });
+
   test("are Nacked while the Interest is pending and, by the dead nonce list, for a while after", async () => {
     const { net, consumer } = await setUp();
     const [upstream, other] = [net.listener("r"), net.app("r")];
