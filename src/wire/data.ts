@@ -4,8 +4,8 @@ import { Data, TT } from "@ndn/packet";
 import { Decoder, Encoder } from "@ndn/tlv";
 
 import { tableHash } from "./name-table.js";
-import { type NameKey, ParsedName, type Scope, scopeOf } from "./name.js";
-import { asBuffer, MalformedPacket, TlvReader } from "./tlv.js";
+import { checkComponent, type NameKey, ParsedName, type Scope, scopeOf } from "./name.js";
+import { asBuffer, isNniLength, MalformedPacket, TlvReader } from "./tlv.js";
 
 /** What forwarding needs of a Data packet, beside its bytes, which are never encoded again. */
 export class DataPacketView {
@@ -32,7 +32,7 @@ export class DataPacketView {
         element.skipUnknown();
         continue;
       }
-      if (type === TT.MetaInfo) freshness = readFreshness(element.children());
+      if (type === TT.MetaInfo) freshness = readMetaInfo(element.children());
       if (type === TT.DSigInfo) checkSignatureInfo(element.children());
       if (type === TT.DSigValue && last !== TT.DSigInfo) break;
       last = type;
@@ -81,16 +81,60 @@ export class DataPacketView {
   }
 }
 
-function readFreshness(element: TlvReader): number {
-  while (element.next()) {
-    if (element.type === TT.ContentType) element.nni();
-    if (element.type === TT.FreshnessPeriod) return element.nni();
+// A Data that ndn-cxx cannot decode ends every application that asks for it, for as long as a cache holds it. So what
+// follows refuses what that decoder refuses: see wireDecode() of its MetaInfo, SignatureInfo and KeyLocator.
+
+/** Returns the FreshnessPeriod. */
+function readMetaInfo(element: TlvReader): number {
+  let freshness: number | undefined;
+  let more = element.next();
+  if (more && element.type === TT.ContentType) {
+    if (element.nni() > 0xffffffff) throw new MalformedPacket("a ContentType is too large");
+    more = element.next();
   }
-  return 0;
+  if (more && element.type === TT.FreshnessPeriod) {
+    freshness = element.nni();
+    more = element.next();
+  }
+  if (more && element.type === TT.FinalBlock) {
+    const component = element.children();
+    if (!component.next() || component.end !== element.end) {
+      throw new MalformedPacket("a FinalBlockId is not one name component");
+    }
+    checkComponent(component);
+  }
+  // The rest is the application's own, of any type. Other libraries still find a FreshnessPeriod there.
+  for (; more; more = element.next()) {
+    if (element.type === TT.FreshnessPeriod && isNniLength(element.length)) freshness ??= element.nni();
+  }
+  return freshness ?? 0;
 }
 
-/** What consumers could not decode must not get into a cache. */
+const VALIDITY_PERIOD = 253;
+
 function checkSignatureInfo(element: TlvReader): void {
-  if (!element.next() || element.type !== TT.SigType) throw new MalformedPacket("a Data packet has no SignatureType");
-  element.nni();
+  let hasType = false;
+  let hasLocator = false;
+  while (element.next()) {
+    const { type } = element;
+    if (type === TT.SigType && !hasType) {
+      if (element.nni() > 0xffff) throw new MalformedPacket("a SignatureType is too large");
+      hasType = true;
+    } else if (type === TT.KeyLocator && hasType && !hasLocator) {
+      checkKeyLocator(element.children());
+      hasLocator = true;
+    } else if (type === TT.SigNonce) {
+      if (element.length === 0) throw new MalformedPacket("a SignatureNonce is empty");
+    } else if (type !== VALIDITY_PERIOD) {
+      element.skipUnknown();
+    }
+  }
+  if (!hasType) throw new MalformedPacket("a Data packet has no SignatureType");
+}
+
+function checkKeyLocator(element: TlvReader): void {
+  if (element.next() && element.type === TT.Name) {
+    for (const component = element.children(); component.next();) checkComponent(component);
+  }
+  while (element.next());
 }

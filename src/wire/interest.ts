@@ -52,8 +52,9 @@ export class InterestView {
     this.valueStart = valueStart;
     const element = new TlvReader(bytes, valueStart, end);
     element.next();
-    const { key, depth, endsInDigest } = new ParsedName(element);
+    const { key, depth, endsInDigest, parameterDigests } = new ParsedName(element);
     if (depth === 0) throw new MalformedPacket("an Interest has an empty name");
+    if (parameterDigests > 1) throw new MalformedPacket("an Interest has two digests of its parameters");
     this.key = endsInDigest ? key.slice(0, -DIGEST_SIZE - 2) : key;
     if (endsInDigest) this.digest = key.slice(-DIGEST_SIZE);
     this.hash = tableHash(this.key);
@@ -174,6 +175,7 @@ function readHints(element: TlvReader): NameKey[] {
       const part = element.children();
       while (part.next() && part.type !== TT.Name);
       hints.push(new ParsedName(part).key);
+      while (part.next());
     } else {
       element.skipUnknown();
     }

@@ -56,20 +56,27 @@ export class ParsedName {
   readonly key: NameKey;
   readonly depth: number = 0;
   readonly endsInDigest: boolean = false;
+  /** How many of its components are a ParametersSha256Digest. */
+  readonly parameterDigests: number = 0;
 
   constructor(element: TlvReader) {
     if (element.type !== TT.Name) throw new MalformedPacket("a Name is missing");
     let shortestForm = true;
     for (const component = element.children(); component.next(); this.depth++) {
       const { type, length } = component;
-      if (type === 0 || type > 0xffff) throw new MalformedPacket("a name component has a type out of range");
-      if (type <= TT.ParametersSha256DigestComponent && length !== DIGEST_SIZE) {
-        throw new MalformedPacket("a digest component is not 32 bytes long");
-      }
+      checkComponent(component);
+      if (type === TT.ParametersSha256DigestComponent) this.parameterDigests++;
       this.endsInDigest = type === TT.ImplicitSha256DigestComponent;
       if (component.end - component.start !== tlvSize(type, length)) shortestForm = false;
     }
     this.key = shortestForm ? element.binary() : reencode(element);
+  }
+}
+
+export function checkComponent({ type, length }: TlvReader): void {
+  if (type > 0xffff) throw new MalformedPacket("a name component has a type out of range");
+  if (type <= TT.ParametersSha256DigestComponent && length !== DIGEST_SIZE) {
+    throw new MalformedPacket("a digest component is not 32 bytes long");
   }
 }
 

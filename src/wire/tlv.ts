@@ -27,6 +27,7 @@ export class TlvReader {
   next(): boolean {
     if (this.end >= this.limit) return false;
     if (!this.readHeader() || this.end > this.limit) throw new MalformedPacket("an element is cut short");
+    if (this.type === 0 || this.type > 0xffffffff) throw new MalformedPacket("an element has a type out of range");
     return true;
   }
 
