@@ -42,6 +42,11 @@ export abstract class LinkFace extends Face {
   /** Bytes that the transport has taken and not yet sent. */
   protected abstract get backlog(): number;
 
+  /** Bytes that wait in the kernel, beyond `backlog`. They count as congestion, but against no limit. */
+  protected kernelBacklog(): number {
+    return 0;
+  }
+
   /** Encodes and queues a packet. False, with the drop counted, if it cannot be carried. */
   protected abstract write(packet: Packet, headers: LinkHeaders): boolean;
 
@@ -96,7 +101,7 @@ export abstract class LinkFace extends Face {
 
   private enqueue(packet: Packet, headers: LinkHeaders): boolean {
     const { backlog } = this;
-    if (backlog <= this.congestionThreshold) {
+    if (backlog + this.kernelBacklog() <= this.congestionThreshold) {
       this.nextMarkAt = Infinity;
     } else if (this.congestionMarking) {
       this.markIfDue(headers);

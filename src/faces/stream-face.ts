@@ -1,8 +1,10 @@
 import type { Socket } from "node:net";
 
 import type { FaceOptions } from "../forwarder/face.js";
+import { isFrameType, kindOfFrame } from "../wire/first-frames.js";
 import { fitInOneFrame, frameSize, type LinkHeaders, type Packet, writeFrame } from "../wire/lp.js";
 import { MAX_PACKET_SIZE, TlvReader } from "../wire/tlv.js";
+import { KernelQueue } from "./kernel-queue.js";
 import { type LinkContext, LinkFace } from "./link-face.js";
 
 /** A face on a Unix or TCP connection. */
@@ -16,6 +18,9 @@ export class StreamFace extends LinkFace {
   private block: Buffer | undefined = undefined;
   private filled = 0;
   private unsent = 0;
+  private kernel: KernelQueue | undefined = undefined;
+  /** Whether this connection has carried a packet. Until then, anything else ends it. */
+  private speaksNdn = false;
 
   constructor(context: LinkContext, options: FaceOptions) {
     super(context, options);
@@ -24,6 +29,8 @@ export class StreamFace extends LinkFace {
 
   connect(socket: Socket): void {
     this.socket = socket;
+    this.kernel = new KernelQueue(this.context.env.clock, socket);
+    this.speaksNdn = false;
     socket.setNoDelay(true);
     socket.setKeepAlive(true, 10_000);
     socket.on("data", (chunk: Buffer) => this.context.outbox.batch(() => this.read(chunk)));
@@ -61,6 +68,12 @@ export class StreamFace extends LinkFace {
 
   protected get backlog(): number {
     return this.unsent;
+  }
+
+  protected override kernelBacklog(): number {
+    // Nothing reaches the kernel while a block is being filled.
+    if (!this.block) this.kernel?.update(this.counters.out.bytes, this.congestionThreshold);
+    return this.kernel?.bytes ?? 0;
   }
 
   protected write(packet: Packet, headers: LinkHeaders): boolean {
@@ -109,6 +122,11 @@ export class StreamFace extends LinkFace {
     const frame = new TlvReader(bytes, start, bytes.length);
     while (this.socket && frame.end < bytes.length) {
       if (!frame.readHeader()) return frame.start;
+      if (!this.speaksNdn && !this.mayBeNdn(frame)) {
+        this.drop("malformed");
+        this.disconnect();
+        break;
+      }
       if (frame.end - frame.start > MAX_PACKET_SIZE) {
         // There is no finding the next frame in such a stream.
         this.refuse("too-large", "frameSize");
@@ -119,6 +137,14 @@ export class StreamFace extends LinkFace {
       this.receiveFrame(frame);
     }
     return bytes.length;
+  }
+
+  private mayBeNdn(frame: TlvReader): boolean {
+    if (!isFrameType(frame.type)) return false;
+    if (frame.end > frame.bytes.length) return true;
+    const kind = kindOfFrame(frame);
+    this.speaksNdn = kind === "packet";
+    return kind !== "foreign";
   }
 }
 

@@ -95,7 +95,7 @@ export class WebSocketListeners {
       this.handshakes.get(socket)?.();
       socket.setKeepAlive(true, 10_000);
       const localUri = formatUri(endpoint("ws", socket.localAddress, socket.localPort));
-      this.faces.add(new WebSocketFace(this.context, { label: "ws", remoteUri, localUri }, webSocket));
+      this.faces.add(new WebSocketFace(this.context, { label: "ws", remoteUri, localUri }, webSocket, socket));
     });
   }
 }

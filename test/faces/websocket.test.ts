@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 
 import { Interest } from "@ndn/packet";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { WebSocket } from "ws";
 
 import { isAllowedOrigin, readOrigin } from "../../src/faces/websocket-origins.js";
@@ -16,8 +16,8 @@ const bare = (packet) => encodeFrame(packet, new LinkHeaders());
 async function withListener(settings = {}) {
   const bench = await connectedDaemon({ listen: ["ws://127.0.0.1:0"], ...settings });
   const { port } = bench.daemon.sockets.listening.find(({ scheme }) => scheme === "ws") as any;
-  const open = async (origin?: string) => {
-    const socket = new WebSocket(`ws://127.0.0.1:${port}`, { origin });
+  const open = async (origin?: string, options = {}) => {
+    const socket = new WebSocket(`ws://127.0.0.1:${port}`, { origin, ...options });
     const frames: Buffer[] = [];
     socket.on("message", (frame: Buffer) => frames.push(frame));
     await once(socket, "open");
@@ -106,4 +106,36 @@ test("connections that never shake hands keep no page out", async () => {
   }
   await eventually(() => expect(daemon.router.env.limitHits.get("webSocketHandshakes")).toBe(4));
   expect((await open()).face.label).toBe("ws");
+});
+
+test("pages are pinged every 10 s, and one that does not answer loses its face", async () => {
+  const { open, daemon } = await withListener();
+  const { clock } = daemon.router.env;
+  const after = clock.after.bind(clock);
+  const due: Array<() => void> = [];
+  vi.spyOn(clock, "after").mockImplementation((ms, callback) =>
+    ms === 10_000
+      ? (due.push(callback), { cancel: () => due.splice(due.indexOf(callback) >>> 0, 1) })
+      : after(ms, callback),
+  );
+  const [alive, gone] = [await open(), await open(undefined, { autoPong: false })];
+  for (let round = 0; round < 2; round++) {
+    for (const callback of due.splice(0)) callback();
+    await once(alive.socket, "ping");
+    // Its own ping follows its pong, so the answer shows that the router has read both.
+    alive.socket.ping();
+    await once(alive.socket, "pong");
+    expect([alive.face.closed, gone.face.closed]).toEqual([false, round === 1]);
+  }
+});
+
+test.runIf(process.platform === "linux")("what the kernel holds for a page counts as congestion", async () => {
+  const { socket, face } = await (await withListener()).open();
+  socket.pause();
+  for (let count = 0; count < 75; count++) face.send(data("/p", { size: 8000 }), new LinkHeaders());
+  await eventually(() => {
+    const headers = new LinkHeaders();
+    face.send(data("/p"), headers);
+    expect(headers.congestionMark).toBe(1);
+  }, 10_000);
 });
