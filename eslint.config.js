@@ -10,9 +10,7 @@ const LAYERS = [
   "forwarder",
   "faces",
   "neighbors",
-  "coding",
   "schemes",
-  "controller",
   "management",
   "metrics",
   "node",
@@ -20,22 +18,30 @@ const LAYERS = [
   "cli",
 ];
 
-const layering = LAYERS.map((layer, index) => ({
-  files: [`src/${layer}/**`],
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${[...LAYERS.slice(index + 1).map((later) => `${later}/`), "index\\.js"].join("|")})`,
-            message: `src/${layer} may import only from the layers above it in docs/architecture.md.`,
-          },
-        ],
-      },
-    ],
-  },
-}));
+/** The same for the parts of src/lab. The two ways to run an experiment know nothing of each other. */
+const LAB_PARTS = [["topology"], ["workload"], ["experiment"], ["results"], ["sim", "testbed"], ["report"], ["nccm"]];
+
+/** Type imports and `import()` count too. */
+function mayNotImport(files, folders) {
+  const pattern = `^(\\.\\.\\x2F)+(${[...folders.map((folder) => `${folder}\\x2F`), "index\\.js", "simulate\\.js"].join("|")})`;
+  const nodes =
+    ":matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration, TSImportType)";
+  const selector = `${nodes}[source.value=/${pattern}/]`;
+  const message = "This import runs against the order of the folders in docs/architecture.md.";
+  return { files: [files], rules: { "no-restricted-syntax": ["error", { selector, message }] } };
+}
+
+const layering = [
+  ...LAYERS.map((layer, index) => mayNotImport(`src/${layer}/**`, LAYERS.slice(index + 1))),
+  ...LAB_PARTS.flatMap((peers, index) =>
+    peers.map((part) => {
+      const others = LAB_PARTS.slice(index)
+        .flat()
+        .filter((other) => other !== part);
+      return mayNotImport(`src/lab/${part}/**`, [...others, "cli"]);
+    }),
+  ),
+];
 
 export default ts.config(
   { ignores: ["dist", "results", ".cairn"] },

@@ -3,8 +3,8 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 
 import loadWabt from "wabt";
 
-const source = new URL("../src/coding/kernel.wat", import.meta.url);
-const target = new URL("../dist/coding/kernel.wasm", import.meta.url);
+const source = new URL("../src/schemes/nccm/coding/kernel.wat", import.meta.url);
+const target = new URL("../dist/schemes/nccm/coding/kernel.wasm", import.meta.url);
 
 const kernel = (await loadWabt()).parseWat("kernel.wat", readFileSync(source, "utf8"), { simd: true });
 kernel.validate();

@@ -6,7 +6,8 @@ export type { Arrival, Detour, Downstream, Placement, Request } from "./forwarde
 export type { SchemeContext } from "./forwarder/scheme.js";
 export type { Pending, Strategy } from "./forwarder/strategy.js";
 export type { RunResult } from "./lab/results/result.js";
-export { simulate, type SimulateOptions } from "./lab/sim/simulate.js";
+export type { SimulateOptions } from "./lab/sim/simulate.js";
+export { simulate } from "./simulate.js";
 export { type RunningRouter, startRouter } from "./node/embed.js";
 export * from "./schemes/kit/index.js";
 export type { Replacement, StoreEntry } from "./store/replacement.js";

@@ -6,7 +6,7 @@ import { parseArgs } from "node:util";
 
 import "../../dist/base/polyfill.js";
 
-import { conduct } from "../../dist/lab/conduct.js";
+import { conduct } from "../../dist/cli/run-experiment.js";
 import { loadExperiment } from "../../dist/lab/experiment/load.js";
 import { simulateRuns } from "../../dist/lab/sim/simulate.js";
 

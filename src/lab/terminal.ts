@@ -3,6 +3,11 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 
+/** Notes for the user go to stderr, apart from a command's output. */
+export function tell(...lines: string[]): void {
+  for (const line of lines) console.error(printable(line));
+}
+
 /** Lines up `rows` in columns: the first `textColumns` to the left, the others to the right. */
 export function alignColumns(rows: string[][], textColumns = Infinity): string {
   const cells = rows.map((row) => row.map(printable));

@@ -41,15 +41,8 @@ export async function resolveHook<Kind extends HookKind>(
   } catch (error) {
     throw document.error(path, messageOf(error));
   }
-  if (!definition)
-    throw document.error(
-      path,
-      unknownWord(
-        kind,
-        name,
-        known.map((one) => one.name),
-      ),
-    );
+  const names = known.map((one) => one.name);
+  if (!definition) throw document.error(path, unknownWord(kind, name, names));
   return { definition, options: document.validate(definition.options ?? NO_OPTIONS, given, path) };
 }
 

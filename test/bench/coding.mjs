@@ -1,8 +1,8 @@
 // Speed of the GF(2^8) kernel and of coding whole generations, by CPU time on one core.
 import { randomBytes, seededRandom } from "../../dist/base/random.js";
-import { addMultiple } from "../../dist/coding/field.js";
-import { Generation } from "../../dist/coding/generation.js";
-import { combine } from "../../dist/coding/kernel.js";
+import { addMultiple } from "../../dist/schemes/nccm/coding/field.js";
+import { Generation } from "../../dist/schemes/nccm/coding/generation.js";
+import { combine } from "../../dist/schemes/nccm/coding/kernel.js";
 
 const SIZE = 32;
 const LENGTH = 8192;

@@ -2,10 +2,10 @@
 // given CPU time as its clock, so that other work on the machine does not eat into its time limit. HiGHS
 // keeps its own, by the wall: on a busy machine `exact` hands over sooner.
 import { InputDocument } from "../../dist/base/document.js";
-import { DEFAULT_OPTIONS } from "../../dist/controller/planner/methods.js";
-import { readProblem } from "../../dist/controller/planner/problem.js";
-import { loadSolver } from "../../dist/controller/planner/program.js";
-import { solve } from "../../dist/controller/planner/solve.js";
+import { DEFAULT_OPTIONS } from "../../dist/schemes/nccm/planner/methods.js";
+import { readProblem } from "../../dist/schemes/nccm/planner/problem.js";
+import { loadSolver } from "../../dist/schemes/nccm/planner/program.js";
+import { solve } from "../../dist/schemes/nccm/planner/solve.js";
 import { waxmanProblem } from "../../dist/lab/nccm/waxman.js";
 
 const clock = { now: () => (process.cpuUsage().user + process.cpuUsage().system) / 1000 };

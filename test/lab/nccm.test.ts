@@ -1,17 +1,18 @@
 import { expect, test } from "vitest";
 
 import { InputDocument } from "../../src/base/document.js";
+import { extendedConfigOf } from "../../src/lab/experiment/extension.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
-import { nodeConfigOf } from "../../src/lab/experiment/node-config.js";
 import { SIMULATED_KEYS } from "../../src/lab/nccm/attach.js";
-import { rehearse } from "../../src/lab/nccm/rehearsal.js";
+import { NCCM } from "../../src/lab/nccm/extension.js";
+import { measureCost } from "../../src/lab/nccm/measured-cost.js";
 import { runSweeps } from "../../src/lab/nccm/sweeps.js";
 import { nccmTestbed } from "../../src/lab/nccm/testbed.js";
 import { simulateRun } from "../../src/lab/sim/run.js";
 import { publicHalfOf } from "../../src/schemes/nccm/keys.js";
 
 const SHORT = ["workload.size=100", "workload.warmup=20", "controller.planMs=1000", "workload.requests=12"];
-const runsOf = async (...more) => (await loadExperiment("config/nccm/ring.yaml", [...SHORT, ...more])).runs;
+const runsOf = async (...more) => (await loadExperiment("config/nccm/ring.yaml", [...SHORT, ...more], [NCCM])).runs;
 
 test("in the simulator, the ring's caches serve everything, byte for byte", async () => {
   const [coded, plain] = await runsOf("cache.placement=[nccm, none]", "cache.capacity=0");
@@ -38,7 +39,7 @@ test("the controller's router must exist", async () => {
 
 test("the ring's measured cost is the planned 9, together or apart", async () => {
   const problem: any = InputDocument.read("config/nccm/ring-problem.yaml").value;
-  expect(await rehearse(problem, 1)).toEqual({ together: 9, apart: 9 });
+  expect(await measureCost(problem, 1)).toEqual({ together: 9, apart: 9 });
 });
 
 test("on a Waxman network, overlapping downloads cost what was planned, and separate ones more", async () => {
@@ -54,14 +55,18 @@ test("on a Waxman network, overlapping downloads cost what was planned, and sepa
 });
 
 test("a testbed gets keys of its own, and a pace that a person can wait for", async () => {
-  const { runs } = await loadExperiment({
-    topology: { generator: "path" },
-    workload: { rate: 1, warmup: 10_000 },
-    cache: { placement: { name: "nccm", halfLifeMs: 1234 } },
-  });
-  const configs = runs[0].topology.routers.map((_, router) => nodeConfigOf(runs[0], router));
+  const { runs } = await loadExperiment(
+    {
+      topology: { generator: "path" },
+      workload: { rate: 1, warmup: 10_000 },
+      cache: { placement: { name: "nccm", halfLifeMs: 1234 } },
+    },
+    [],
+    [NCCM],
+  );
+  const configs = await Promise.all(runs[0].topology.routers.map((_, router) => extendedConfigOf(runs[0], router)));
   const testbed: any = nccmTestbed(runs[0], configs);
-  const { secret, privateKey, planMs } = testbed.controller;
+  const { secret, privateKey, planMs } = testbed.controller.config;
   expect(secret).not.toBe(SIMULATED_KEYS.secret);
   expect(planMs).toBe(10_000);
   const controllerKey = publicHalfOf(privateKey);

@@ -7,12 +7,12 @@ import { loadExperiment } from "../../src/lab/experiment/load.js";
 import { reportOf } from "../../src/lab/report/report.js";
 import { detailCsv, resultsCsv, summaryCsv } from "../../src/lab/results/csv.js";
 import { offlineGreedy } from "../../src/lab/results/greedy.js";
-import { RequestCounts } from "../../src/lab/results/observation.js";
 import { resultOf } from "../../src/lab/results/result.js";
-import { estimate, Latencies, studentT975 } from "../../src/lab/results/statistics.js";
+import { estimate, studentT975 } from "../../src/lab/results/statistics.js";
 import { tableOf } from "../../src/lab/results/table.js";
 import { simulateRuns } from "../../src/lab/sim/simulate.js";
 import { leastCostRoutes } from "../../src/lab/topology/graph.js";
+import { Latencies, RequestCounts } from "../../src/lab/workload/counts.js";
 
 test("confidence intervals use Student's t", () => {
   expect(estimate([1, 2, 3, null])).toEqual({ mean: 2, ci95: expect.closeTo(4.3027 / Math.sqrt(3), 6) });

@@ -2,10 +2,10 @@ import { expect, test } from "vitest";
 
 import { seededRandom } from "../../src/base/random.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
-import type { Extension } from "../../src/lab/extensions.js";
+import type { Extension } from "../../src/lab/experiment/extension.js";
 import type { Network } from "../../src/lab/sim/network.js";
 import { type RunOptions, simulateRun } from "../../src/lab/sim/run.js";
-import { simulate } from "../../src/lab/sim/simulate.js";
+import { simulate } from "../../src/simulate.js";
 import { scratch } from "./files.js";
 
 const { write } = scratch();

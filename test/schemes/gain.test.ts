@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 
 import { seededRandom } from "../../src/base/random.js";
-import { simulate } from "../../src/lab/sim/simulate.js";
+import { simulate } from "../../src/simulate.js";
 import { Delays } from "../../src/schemes/gain/delays.js";
 import { Rent } from "../../src/schemes/gain/index.js";
 import { Sketch } from "../../src/schemes/gain/sketch.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 
 import { expect, test } from "vitest";
 
-import { simulate } from "../../src/lab/sim/simulate.js";
+import { simulate } from "../../src/simulate.js";
 import { summaryOf } from "../../src/lab/topology/describe.js";
 import { readTopology } from "../../src/lab/topology/load.js";
 

@@ -37,14 +37,16 @@ privateKey: "${privateKey}"
 async function run({ config: file, set = [] }: Options): Promise<void> {
   const { InputDocument } = await import("../../base/document.js");
   const { InputError } = await import("../../base/errors.js");
-  const { controllerSchema, serveController } = await import("../../node/controller-service.js");
+  const { serve, serviceSchema } = await import("../../node/service.js");
+  const { controllerSchema, startController } = await import("../../schemes/nccm/controller/service.js");
   const { withOverrides } = await import("../../node/overrides.js");
   if (file === undefined && set.length === 0) {
     throw new InputError({ file: "--config" }, "is missing; `cairn controller --new-keys` prints one to start from");
   }
   const document = file === undefined ? new InputDocument({}, "--set") : InputDocument.read(file);
-  const config = withOverrides(document, set).validate(controllerSchema);
+  const config = withOverrides(document, set).validate(controllerSchema.extend(serviceSchema.shape));
   // It keeps nothing that the routers' next reports do not bring back.
   for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, () => process.exit(0));
-  await serveController(config);
+  const { log, details } = await serve({ ...config, name: "controller", defaultPort: 9364 }, startController);
+  log.info(details, "controlling");
 }

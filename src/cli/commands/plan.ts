@@ -2,9 +2,9 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 
 import { SystemClock } from "../../base/clock.js";
 import type { InputDocument } from "../../base/document.js";
-import { DEFAULT_OPTIONS, type Method, METHODS } from "../../controller/planner/methods.js";
-import type { Summary } from "../../controller/planner/summary.js";
 import { alignColumns } from "../../lab/terminal.js";
+import { DEFAULT_OPTIONS, type Method, METHODS } from "../../schemes/nccm/planner/methods.js";
+import type { Summary } from "../../schemes/nccm/planner/summary.js";
 
 interface Options {
   method: Method;
@@ -51,10 +51,10 @@ export function define(command: Command): void {
     .action(async (file: string, options: Options) => {
       const { InputDocument } = await import("../../base/document.js");
       if (options.sweeps) return sweep(InputDocument.read(file), options);
-      const { readProblem } = await import("../../controller/planner/problem.js");
-      const { loadSolver } = await import("../../controller/planner/program.js");
-      const { solve } = await import("../../controller/planner/solve.js");
-      const { summarize } = await import("../../controller/planner/summary.js");
+      const { readProblem } = await import("../../schemes/nccm/planner/problem.js");
+      const { loadSolver } = await import("../../schemes/nccm/planner/program.js");
+      const { solve } = await import("../../schemes/nccm/planner/solve.js");
+      const { summarize } = await import("../../schemes/nccm/planner/summary.js");
       const problem = readProblem(InputDocument.read(file));
       const settings = { ...options, timeLimitSeconds: options.timeLimit };
       const summary = summarize(problem, solve(await loadSolver(), problem, settings, new SystemClock()));

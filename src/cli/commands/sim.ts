@@ -1,53 +1,35 @@
 import { type Command, InvalidArgumentError } from "commander";
 
-interface Options {
-  out?: string;
-  force?: boolean;
-  json?: boolean;
-  jobs?: number;
-  set?: string[];
-  dryRun?: boolean;
-}
+import type { Experiment } from "../../lab/experiment/model.js";
+import { alignColumns } from "../../lab/terminal.js";
+import { withResultOptions } from "../options.js";
+import type { ResultOptions } from "../run-experiment.js";
 
 export function define(command: Command): void {
-  command
+  withResultOptions(command, "seed=[1,2,3]")
     .description("simulate an experiment on the daemon's own code; writes results.csv and report.html")
     .argument("<experiment>", "a YAML or JSON file; see config/experiments")
-    .option("--out <dir>", "where the results go (default: a new folder in results/)")
-    .option("--force", "replace the results that --out holds")
-    .option("--json", "print the runs as JSON, in place of the table")
-    .option("--set <key=value>", "change a key of the experiment, as in seed=[1,2,3]", (one, all: string[] = []) => [
-      ...all,
-      one,
-    ])
     .option("--jobs <n>", "runs at a time (default: one for each core)", jobCount)
     .option("--dry-run", "check the experiment and list its runs")
-    .action(async (file: string, options: Options) => {
+    .action(async (file: string, options: ResultOptions & { jobs?: number; dryRun?: boolean }) => {
       const { loadExperiment } = await import("../../lab/experiment/load.js");
-      const experiment = await loadExperiment(file, options.set);
-      if (options.dryRun) {
-        const { alignColumns } = await import("../../lab/terminal.js");
-        const runs = experiment.runs.map(({ number, scheme, parameters, seed }) => ({
-          run: number,
-          scheme,
-          parameters,
-          seed,
-        }));
-        const rows = runs.map(({ run, scheme, parameters, seed }) =>
-          [run, scheme, ...experiment.parameters.map((key) => parameters[key] ?? ""), seed].map(String),
-        );
-        return console.log(
-          options.json
-            ? JSON.stringify(runs)
-            : alignColumns([["run", "scheme", ...experiment.parameters, "seed"], ...rows]),
-        );
-      }
-      const { conduct } = await import("../../lab/conduct.js");
+      const { NCCM } = await import("../../lab/nccm/extension.js");
+      const experiment = await loadExperiment(file, options.set, [NCCM]);
+      if (options.dryRun) return console.log(listRuns(experiment, options.json));
+      const { runExperiment } = await import("../run-experiment.js");
       const { simulateRuns } = await import("../../lab/sim/simulate.js");
-      await conduct(experiment, { ...options, method: "Simulated" }, (watchers) =>
+      await runExperiment(experiment, options, "Simulated", (watchers) =>
         simulateRuns(experiment.runs, { ...watchers, jobs: options.jobs }),
       );
     });
+}
+
+function listRuns({ runs, parameters: keys }: Experiment, json?: boolean): string {
+  const listed = runs.map(({ number, scheme, parameters, seed }) => ({ run: number, scheme, parameters, seed }));
+  const rows = listed.map(({ run, scheme, parameters, seed }) =>
+    [run, scheme, ...keys.map((key) => parameters[key] ?? ""), seed].map(String),
+  );
+  return json ? JSON.stringify(listed) : alignColumns([["run", "scheme", ...keys, "seed"], ...rows]);
 }
 
 function jobCount(text: string): number {

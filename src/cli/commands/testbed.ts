@@ -1,30 +1,28 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 
-import type { BlueprintOptions } from "../../lab/testbed/blueprint.js";
-import { isServiceName } from "../../lab/testbed/names.js";
-import type { Order } from "../../lab/testbed/supervisor.js";
+import { UserError } from "../../base/errors.js";
+import { sum } from "../../base/lists.js";
+import { tell } from "../../lab/terminal.js";
+import type { SpecOptions, TestbedSpec } from "../../lab/testbed/spec/load.js";
+import { isServiceName } from "../../lab/testbed/spec/names.js";
+import { folderOf, snapshotAt, takeDown } from "../../lab/testbed/supervisor/control.js";
+import { describe } from "../../lab/testbed/supervisor/describe.js";
+import type { Order } from "../../lab/testbed/supervisor/supervisor.js";
+import { collect, withResultOptions } from "../options.js";
+import type { ResultOptions } from "../run-experiment.js";
 
-interface UpOptions extends BlueprintOptions, Omit<Order, "blueprint" | "folder"> {
+interface UpOptions extends SpecOptions, Omit<Order, "spec" | "folder"> {
   name: string;
   foreground?: boolean;
   json?: boolean;
 }
 
-interface RunOptions {
-  out?: string;
-  force?: boolean;
-  json?: boolean;
-  set?: string[];
-}
-
-interface ExportOptions extends BlueprintOptions {
+interface ExportOptions extends SpecOptions {
   format: "compose" | "kubernetes";
   out: string;
   image?: string;
   force?: boolean;
 }
-
-const collect = (one: string, all: string[] = []): string[] => [...all, one];
 
 export function define(command: Command): void {
   command.description("run a topology as real daemons: local processes, compose or Kubernetes");
@@ -52,14 +50,9 @@ export function define(command: Command): void {
     .option("--json", "print the testbed as JSON")
     .action(status);
   named(command.command("down")).description("stop a testbed, and remove all that it made").action(down);
-  command
-    .command("run")
+  withResultOptions(command.command("run"), "workload.rate=500")
     .description("run an experiment on live daemons; writes results.csv and report.html")
     .argument("<experiment>", "a YAML or JSON file, as for cairn sim")
-    .option("--out <dir>", "where the results go (default: a new folder in results/)")
-    .option("--force", "replace the results that --out holds")
-    .option("--json", "print the runs as JSON, in place of the table")
-    .option("--set <key=value>", "change a key of the experiment, as in workload.rate=500", collect)
     .action(run);
   ofNetwork("export")
     .description("write a network as compose or Kubernetes files")
@@ -70,27 +63,19 @@ export function define(command: Command): void {
 }
 
 async function up(file: string, options: UpOptions): Promise<void> {
-  const { loadBlueprint } = await import("../../lab/testbed/blueprint.js");
-  const { folderOf } = await import("../../lab/testbed/control.js");
-  const { describe } = await import("../../lab/testbed/describe.js");
   const { containerNotes } = await import("../../lab/testbed/export/containers.js");
-  const { bringUp } = await import("../../lab/testbed/up.js");
+  const { bringUp } = await import("../../lab/testbed/supervisor/up.js");
   const { name, on, port, basePort, image, foreground = false, json } = options;
-  const blueprint = await loadBlueprint(file, options);
-  await tell(...blueprint.notes, ...(on === "compose" ? containerNotes(blueprint) : []));
-  await tell(
-    `Starting ${blueprint.names.length} routers${on === "compose" && !image ? ", after building their image" : ""}...`,
-  );
-  await bringUp({ blueprint, folder: folderOf(name), on, port, basePort, image }, foreground, (snapshot) =>
+  const spec = await readSpec(file, options);
+  tell(...spec.notes, ...(on === "compose" ? containerNotes(spec) : []));
+  tell(`Starting ${spec.names.length} routers${on === "compose" && !image ? ", after building their image" : ""}...`);
+  await bringUp({ spec, folder: folderOf(name), on, port, basePort, image }, foreground, (snapshot) =>
     console.log(json ? JSON.stringify(snapshot) : describe(snapshot)),
   );
 }
 
 /** Exits with 1 unless every router answers. */
 async function status({ name, json }: { name: string; json?: boolean }): Promise<void> {
-  const { UserError } = await import("../../base/errors.js");
-  const { folderOf, snapshotAt } = await import("../../lab/testbed/control.js");
-  const { describe } = await import("../../lab/testbed/describe.js");
   const snapshot = await snapshotAt(folderOf(name));
   if (!snapshot) throw new UserError(`no testbed "${name}" is up`);
   console.log(json ? JSON.stringify(snapshot) : describe(snapshot));
@@ -98,42 +83,39 @@ async function status({ name, json }: { name: string; json?: boolean }): Promise
 }
 
 async function down({ name }: { name: string }): Promise<void> {
-  const { folderOf, takeDown } = await import("../../lab/testbed/control.js");
-  await tell((await takeDown(folderOf(name))) ? `Testbed "${name}" is down.` : `No testbed "${name}" is up.`);
+  tell((await takeDown(folderOf(name))) ? `Testbed "${name}" is down.` : `No testbed "${name}" is up.`);
 }
 
-async function run(file: string, options: RunOptions): Promise<void> {
-  const { conduct } = await import("../../lab/conduct.js");
+async function run(file: string, options: ResultOptions): Promise<void> {
+  const { runExperiment } = await import("../run-experiment.js");
   const { loadExperiment } = await import("../../lab/experiment/load.js");
-  const { liveRunner } = await import("../../lab/testbed/run.js");
-  const experiment = await loadExperiment(file, options.set);
-  const seconds = experiment.runs.reduce(
-    (sum, { workload }) => sum + (workload.warmup + workload.requests) / workload.rate,
-    0,
-  );
+  const { runAllLive } = await import("../../lab/testbed/run/run.js");
+  const { NCCM } = await import("../../lab/nccm/extension.js");
+  const experiment = await loadExperiment(file, options.set, [NCCM]);
+  const seconds = sum(experiment.runs.map(({ workload }) => (workload.warmup + workload.requests) / workload.rate));
   const duration = seconds < 120 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} minutes`;
   experiment.notes.push(`Live runs take real time: ${duration} of requests. "--set workload.rate=N" changes that.`);
-  await conduct(experiment, { ...options, method: "Run live" }, liveRunner(experiment.runs));
+  await runExperiment(experiment, options, "Run live", (watchers) => runAllLive(experiment.runs, watchers));
 }
 
 async function exportFiles(file: string, options: ExportOptions): Promise<void> {
-  const { loadBlueprint } = await import("../../lab/testbed/blueprint.js");
   const { composeFiles } = await import("../../lab/testbed/export/compose.js");
   const { containerNotes, hasSecrets } = await import("../../lab/testbed/export/containers.js");
   const { writeFiles } = await import("../../lab/testbed/export/files.js");
   const { kubernetesFiles } = await import("../../lab/testbed/export/kubernetes.js");
   const { format, out, image, force } = options;
-  const blueprint = await loadBlueprint(file, options);
-  const files = format === "compose" ? composeFiles(blueprint, { image }) : kubernetesFiles(blueprint, image);
-  writeFiles(out, files, { force, hasSecrets: hasSecrets(blueprint) });
-  await tell(...blueprint.notes, ...containerNotes(blueprint));
-  if (hasSecrets(blueprint)) await tell(`The files hold keys, so only you may open ${out}.`);
-  await tell(`Wrote ${out}/${Object.keys(files)[0]}, with ${blueprint.names.length} routers.`);
+  const spec = await readSpec(file, options);
+  const files = format === "compose" ? composeFiles(spec, { image }) : kubernetesFiles(spec, image);
+  writeFiles(out, files, { force, hasSecrets: hasSecrets(spec) });
+  tell(...spec.notes, ...containerNotes(spec));
+  if (hasSecrets(spec)) tell(`The files hold keys, so only you may open ${out}.`);
+  tell(`Wrote ${out}/${Object.keys(files)[0]}, with ${spec.names.length} routers.`);
 }
 
-async function tell(...lines: string[]): Promise<void> {
-  const { printable } = await import("../../lab/terminal.js");
-  for (const line of lines) console.error(printable(line));
+async function readSpec(file: string, options: SpecOptions): Promise<TestbedSpec> {
+  const { loadSpec } = await import("../../lab/testbed/spec/load.js");
+  const { NCCM } = await import("../../lab/nccm/extension.js");
+  return loadSpec(file, options, [NCCM]);
 }
 
 function testbedName(text: string): string {

@@ -1,5 +1,7 @@
 import { Argument, type Command } from "commander";
 
+import { collect } from "../options.js";
+
 interface Options {
   router: string;
   set?: string[];
@@ -18,10 +20,7 @@ export function define(command: Command): void {
       "the router; {router} stands for each one's name",
       process.env.NDN_CLIENT_TRANSPORT ?? "tcp://127.0.0.1:6363",
     )
-    .option("--set <key=value>", "set a key of the experiment, as in workload.rate=500", (one, all: string[] = []) => [
-      ...all,
-      one,
-    ])
+    .option("--set <key=value>", "set a key of the experiment, as in workload.rate=500", collect)
     .action(generate);
 }
 
@@ -34,12 +33,13 @@ async function generate(
   const { SILENT } = await import("../../base/log.js");
   const { parseUri } = await import("../../faces/uri.js");
   const { loadExperiment } = await import("../../lab/experiment/load.js");
-  const { loadNetwork } = await import("../../lab/testbed/blueprint.js");
-  const { serviceNames } = await import("../../lab/testbed/names.js");
-  const { Traffic } = await import("../../lab/testbed/traffic.js");
+  const { NCCM } = await import("../../lab/nccm/extension.js");
+  const { loadNetwork } = await import("../../lab/testbed/spec/load.js");
+  const { serviceNames } = await import("../../lab/testbed/spec/names.js");
+  const { Traffic } = await import("../../lab/testbed/traffic/traffic.js");
 
   const alone = { topology: { routers: ["router"], consumerDelayMs: 0, producerDelayMs: 0 } };
-  const [run] = (await (file === undefined ? loadExperiment(alone, set) : loadNetwork(file, set))).runs;
+  const [run] = (await (file === undefined ? loadExperiment(alone, set, [NCCM]) : loadNetwork(file, set, [NCCM]))).runs;
   const transports = serviceNames(run.topology.routers.map(({ id }) => id)).map((name) =>
     uri.replaceAll("{router}", name),
   );

@@ -2,15 +2,16 @@ import { z } from "zod";
 
 import { InputDocument } from "../../base/document.js";
 import type { Place } from "../../base/errors.js";
+import { sum } from "../../base/lists.js";
 import type { KeyPath } from "../../base/schema-errors.js";
 import { configSchema } from "../../node/config-schema.js";
 import { type Config, resolveConfig } from "../../node/config.js";
 import { hookSpecSchema } from "../../schemes/resolve.js";
-import { sum } from "../results/statistics.js";
 import type { Topology } from "../topology/model.js";
 import type { Workload } from "../workload/model.js";
+import { extendedConfigOf } from "./extension.js";
 import type { Settings } from "./model.js";
-import { isMapping, nodeConfigOf, type RunSetting } from "./node-config.js";
+import { isMapping, type RunSetting } from "./node-config.js";
 
 /** The daemon's own default would hold any usual catalogue whole, and make all schemes look alike. */
 export const DEFAULT_CAPACITY = 100;
@@ -78,7 +79,7 @@ export async function checkNodes(document: InputDocument, run: RunSetting): Prom
     path[0] !== "cache" ? ["node", ...path] : isPaired(path[1]) ? ["cache", "schemes", ...path.slice(1)] : path;
   const plain = { ...run.topology, routers: run.topology.routers.with(0, { id: run.topology.routers[0].id }) };
   const common = await resolveConfig(
-    new BorrowedDocument(nodeConfigOf({ ...run, topology: plain }, 0), document, origin),
+    new BorrowedDocument(await extendedConfigOf({ ...run, topology: plain }, 0), document, origin),
   );
 
   const written = isMapping(topology) && Array.isArray(topology.routers) ? (topology.routers as unknown[]) : [];
@@ -86,7 +87,7 @@ export async function checkNodes(document: InputDocument, run: RunSetting): Prom
     if (!config) continue;
     const at = written.findIndex((entry) => isMapping(entry) && String(entry.id) === id);
     const own = (path: KeyPath): KeyPath => ["topology", "routers", at < 0 ? id : at, "config", ...path];
-    await resolveConfig(new BorrowedDocument(nodeConfigOf(run, router), document, own));
+    await resolveConfig(new BorrowedDocument(await extendedConfigOf(run, router), document, own));
   }
   return common;
 }

@@ -23,19 +23,13 @@ export function failuresFrom(
   { routers, links }: Topology,
 ): Failure[] {
   const find = routerFinder(routers);
+  const ids = routers.map(({ id }) => id);
   return given.map(({ link, router, atSeconds, forSeconds }, n) => {
     const path = ["failures", n, link ? "link" : "router"];
     const [a, b] = (link ?? [router!]).map((id) => {
       const index = find(id);
       if (index !== undefined) return index;
-      throw document.error(
-        path,
-        unknownWord(
-          "router",
-          id,
-          routers.map((known) => known.id),
-        ),
-      );
+      throw document.error(path, unknownWord("router", id, ids));
     });
     const times = { fromMs: atSeconds * 1000, untilMs: forSeconds && (atSeconds + forSeconds) * 1000 };
     if (!link) return { router: a, ...times };

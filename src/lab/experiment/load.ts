@@ -4,13 +4,12 @@ import { stringify } from "yaml";
 import { z } from "zod";
 
 import { InputDocument } from "../../base/document.js";
+import { groupBy } from "../../base/lists.js";
 import type { KeyPath } from "../../base/schema-errors.js";
 import { readText } from "../../base/text-file.js";
 import { MAX_NEIGHBORS } from "../../neighbors/hello.js";
 import { configSchema } from "../../node/config-schema.js";
 import { withOverrides } from "../../node/overrides.js";
-import { EXTENSIONS } from "../extensions.js";
-import { groupBy } from "../results/cases.js";
 import { degreesOf } from "../topology/graph.js";
 import { topologyFrom } from "../topology/load.js";
 import type { Topology } from "../topology/model.js";
@@ -19,8 +18,9 @@ import { workloadFrom } from "../workload/load.js";
 import type { Trace } from "../workload/model.js";
 import { surveyTrace, type TraceSurvey } from "../workload/trace.js";
 import { cacheFrom, cacheSchema, checkNodes } from "./cache.js";
+import { loadExtensions } from "./extension.js";
 import { failuresFrom, failuresSchema } from "./failures.js";
-import type { Experiment, Run } from "./model.js";
+import type { Experiment, Run, Settings } from "./model.js";
 import { isMapping } from "./node-config.js";
 import { parameterNames, parametersOf, schemeLabel } from "./parameters.js";
 import { type Variant, VariantDocument, variantsOf } from "./sweep.js";
@@ -46,34 +46,35 @@ const experimentSchema = z.strictObject({
  * Reads an experiment from a file, or from a value of the same shape, and applies each `key=value` to it. Everything
  * that it names is read and checked here, so that bad input is found before the first run. Throws InputError.
  */
-export async function loadExperiment(input: string | object, overrides: readonly string[] = []): Promise<Experiment> {
+export async function loadExperiment(
+  input: string | object,
+  overrides: readonly string[] = [],
+  extensions: readonly string[] = [],
+): Promise<Experiment> {
   const plain: unknown = JSON.parse(JSON.stringify(input));
   const text = typeof input === "string" ? readText(input) : stringify(plain);
   const written = typeof input === "string" ? InputDocument.parse(text, input) : new InputDocument(plain, "experiment");
   if (!isMapping(written.value)) throw written.error([], "expected a mapping with topology, workload and cache");
   const document = withOverrides(written, overrides);
 
-  const loader = new RunLoader(document);
+  const sections = (await loadExtensions(extensions)).flatMap(({ section }) => section ?? []);
+  const shapes = Object.fromEntries(sections.map(({ key, schema }) => [key, schema.optional()]));
+  const loader = new RunLoader(document, extensions, experimentSchema.extend(shapes));
   const unnumbered: Array<Omit<Run, "number">> = [];
-  for (const variant of variantsOf(document, isList)) {
-    unnumbered.push(await loader.load(variant));
-  }
+  for (const variant of variantsOf(document, isList)) unnumbered.push(await loader.load(variant));
 
   const names = [...parameterNames(unnumbered.map(({ parameters }) => parameters))];
   for (const run of unnumbered) {
     const known = names.filter(([path]) => path in run.parameters);
     run.parameters = Object.fromEntries(known.map(([path, name]) => [name, run.parameters[path]]));
   }
-  const twice = groupBy(unnumbered, ({ scheme, parameters, seed }) => [scheme, parameters, seed]).find(
-    ({ length }) => length > 1,
-  );
+  const alike = groupBy(unnumbered, ({ scheme, parameters, seed }) => [scheme, parameters, seed]);
+  const twice = alike.find(({ length }) => length > 1);
   if (twice) {
     const { scheme, parameters, seed } = twice[0];
     const run = JSON.stringify({ scheme, ...parameters, seed });
-    throw document.error(
-      [],
-      `two runs are both ${run}; drop a repeated value, or give each entry its own name or label`,
-    );
+    const advice = "drop a repeated value, or give each entry its own name or label";
+    throw document.error([], `two runs are both ${run}; ${advice}`);
   }
   const ordered = groupBy(unnumbered, ({ parameters }) => parameters).flatMap((point) =>
     groupBy(point, ({ scheme }) => scheme).flat(),
@@ -106,28 +107,27 @@ class RunLoader {
   readonly notes = new Set<string>();
   private readonly topologies = new Map<string, Topology>();
   private readonly surveys = new Map<string, TraceSurvey>();
-  private readonly sections = EXTENSIONS.flatMap(({ section }) => section ?? []);
-  private readonly schema = experimentSchema.extend(
-    Object.fromEntries(this.sections.map(({ key, schema }) => [key, schema.optional()])),
-  );
 
-  constructor(private readonly source: InputDocument) {}
+  constructor(
+    private readonly source: InputDocument,
+    private readonly extensions: readonly string[],
+    private readonly schema: z.ZodObject,
+  ) {}
 
   async load(variant: Variant): Promise<Omit<Run, "number">> {
     const document = new VariantDocument(this.source, variant);
-    const given = document.validate(this.schema) as z.output<typeof experimentSchema> & Record<string, unknown>;
+    const given = document.validate(this.schema) as z.output<typeof experimentSchema> & Settings;
     const misplaced = SET_BY_EXPERIMENT.find((key) => given.node && key in given.node);
     if (misplaced) throw document.error(["node", misplaced], "is set by the experiment's topology and cache");
 
-    const topologyKey = JSON.stringify(
-      variant.choices.filter(({ path }) => path[0] === "topology").map(({ index }) => index),
-    );
+    const topologyKey = variant.choices.flatMap(({ path, index }) => (path[0] === "topology" ? index : [])).join();
     const topology = this.topologies.get(topologyKey) ?? this.readTopology(document, given.topology);
     this.topologies.set(topologyKey, topology);
     const workload = await workloadFrom(document, given.workload, topology, (trace) => this.survey(trace));
     const { cache, label } = cacheFrom(document, given.cache ?? {}, topology, workload);
-    const extensions = Object.fromEntries(this.sections.map(({ key }) => [key, given[key]]));
-    const setting = { topology, workload, node: { ...given.node, cache }, extensions, file: document.file };
+    const sections = Object.fromEntries(Object.entries(given).filter(([key]) => !(key in experimentSchema.shape)));
+    const node = { ...given.node, cache };
+    const setting = { topology, workload, node, extensions: this.extensions, sections, file: document.file };
     const { placement, replacement } = (await checkNodes(document, setting)).cache;
     const parameters = parametersOf(variant.choices, topology.name);
     return {

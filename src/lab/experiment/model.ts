@@ -36,8 +36,9 @@ export interface Run {
   rerouteMs: number;
   /** Node configuration for all routers, `cache` included. `nodeConfigOf` gives one router's. */
   node: Settings;
-  /** The sections of the file that belong to extensions, by key. */
-  extensions: Settings;
+  /** The URLs of the extensions' modules, and the sections of the file that belong to them, by key. */
+  extensions: readonly string[];
+  sections: Settings;
   /** The experiment's file, from whose folder relative paths start. */
   file: string;
 }

@@ -2,10 +2,9 @@ import { dirname, resolve } from "node:path";
 
 import { MAX_NAME_LENGTH } from "../../neighbors/hello.js";
 import { isHookFile } from "../../schemes/resolve.js";
-import { EXTENSIONS } from "../extensions.js";
 import type { Run, Settings } from "./model.js";
 
-export type RunSetting = Pick<Run, "topology" | "workload" | "node" | "extensions" | "file">;
+export type RunSetting = Pick<Run, "topology" | "workload" | "node" | "extensions" | "sections" | "file">;
 
 export function isMapping(value: unknown): value is Settings {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -21,23 +20,21 @@ export function nodeConfigOf(run: RunSetting, router: number): Settings {
     capacity === undefined ? {} : { cache: { capacity } },
     own,
   ];
-  const config = layers.reduce(mergeSections);
+  return mapHookFiles(layers.reduce(mergeSections), (file) => resolve(dirname(run.file), file));
+}
 
-  const anchor = (spec: unknown): unknown => {
-    if (isMapping(spec)) return { ...spec, name: anchor(spec.name) };
-    return typeof spec === "string" && isHookFile(spec) ? resolve(dirname(run.file), spec) : spec;
-  };
-  const anchorKeys = (section: unknown, ...keys: string[]): unknown =>
+/** A configuration, which need not be valid, with the path of each hook's file replaced. */
+export function mapHookFiles(config: Settings, replace: (file: string) => string): Settings {
+  const within = (section: unknown, keys: string[], change: (value: unknown) => unknown): unknown =>
     isMapping(section)
-      ? {
-          ...section,
-          ...Object.fromEntries(keys.filter((key) => key in section).map((key) => [key, anchor(section[key])])),
-        }
+      ? Object.fromEntries(Object.entries(section).map(([key, old]) => [key, keys.includes(key) ? change(old) : old]))
       : section;
-  config.cache = anchorKeys(config.cache, "placement", "replacement");
+  const hook = (spec: unknown): unknown =>
+    typeof spec === "string" && isHookFile(spec) ? replace(spec) : within(spec, ["name"], hook);
+  const mapped: Settings = { ...config, cache: within(config.cache, ["placement", "replacement"], hook) };
   if (Array.isArray(config.strategies))
-    config.strategies = config.strategies.map((entry) => anchorKeys(entry, "strategy"));
-  return EXTENSIONS.reduce((sofar, extension) => extension.configure?.(sofar, run, router) ?? sofar, config);
+    mapped.strategies = config.strategies.map((entry) => within(entry, ["strategy"], hook));
+  return mapped;
 }
 
 /** Key by key within a section, so that a router can have its own placement and keep the common capacity. */

@@ -1,6 +1,6 @@
 import { basename, extname } from "node:path";
 
-import { MEASURES } from "../results/measures.js";
+import { MEASURES } from "./measures.js";
 import type { Parameters } from "./model.js";
 import { isMapping } from "./node-config.js";
 import type { Choice } from "./sweep.js";

@@ -1,11 +1,11 @@
 import { SILENT } from "../../base/log.js";
 import { randomBytes, seededRandom } from "../../base/random.js";
-import { Controller } from "../../controller/controller.js";
-import { loadSolver } from "../../controller/planner/program.js";
-import { planHere } from "../../controller/planners.js";
-import { newKeys } from "../../schemes/nccm/keys.js";
+import { Controller } from "../../schemes/nccm/controller/controller.js";
+import { planHere } from "../../schemes/nccm/controller/planners.js";
 import { nccm } from "../../schemes/nccm/index.js";
-import type { Options } from "../../schemes/nccm/options.js";
+import { newKeys } from "../../schemes/nccm/keys.js";
+import { loadSolver } from "../../schemes/nccm/planner/program.js";
+import type { Options } from "../../schemes/nccm/router/options.js";
 import { InterestView } from "../../wire/interest.js";
 import { LinkHeaders } from "../../wire/lp.js";
 import type { Network } from "../sim/network.js";

@@ -1,24 +1,30 @@
 import { cachingJoules } from "../../base/energy.js";
-import type { Controller } from "../../controller/controller.js";
-import type { Extension } from "../extensions.js";
+import { sum } from "../../base/lists.js";
+import type { Controller } from "../../schemes/nccm/controller/controller.js";
 import type { Observation } from "../results/observation.js";
-import { sum } from "../results/statistics.js";
 import type { Network } from "../sim/network.js";
+import type { SimExtension } from "../sim/run.js";
+import type { LiveExtension } from "../testbed/run/run.js";
 import { attachController, SIMULATED_KEYS } from "./attach.js";
-import { Ledger } from "./ledger.js";
+import { codingColumns, Ledger } from "./ledger.js";
 import { controllerOf, controllerSection, paceOf, withController } from "./setting.js";
+import { creditLiveCaches, nccmTestbed } from "./testbed.js";
 
-type Columns = Record<string, number | null>;
+/** What a command hands to `loadExperiment`. */
+export const NCCM = import.meta.url;
 
-export const nccmExtension: Extension = {
+export default {
   section: controllerSection,
   configure: (config, run) =>
     withController(config, SIMULATED_KEYS, (own) => ({ ...paceOf(controllerOf(run).planning), ...own })),
 
+  deploy: nccmTestbed,
+  observe: creditLiveCaches,
+
   async prepare(network, run) {
     const controller = await attachController(network);
     // Other schemes of an experiment that has a controller get the one column by which they can be compared with NCCM.
-    if (!controller) return run.extensions.controller ? { results: (seen) => costPerByte(network, seen) } : undefined;
+    if (!controller) return run.sections.controller ? { results: (seen) => costPerByte(network, seen) } : undefined;
     const ledger = new Ledger(network);
     let hadPlan = false;
     return {
@@ -29,22 +35,14 @@ export const nccmExtension: Extension = {
       results(observation) {
         creditCodedCaches(observation, ledger);
         observation.warnings?.push(...warningsOf(controller, hadPlan));
-        const decoded = ledger.count("segments", "decoded");
-        const perSegment = (outcome: string): number | null =>
-          decoded ? ledger.count("link_cost", outcome) / decoded : null;
-        return {
-          ...costPerByte(network, observation),
-          codedRatio: decoded / sum(observation.classes.map(({ interests }) => interests)),
-          plannedCost: perSegment("planned"),
-          measuredCost: perSegment("coded"),
-        };
+        return { ...costPerByte(network, observation), ...codingColumns(observation, ledger) };
       },
     };
   },
-};
+} satisfies SimExtension & LiveExtension;
 
 /** Every byte on every link, times the link's cost, for each byte that consumers got. */
-function costPerByte({ links }: Network, { classes }: Observation): Columns {
+function costPerByte({ links }: Network, { classes }: Observation): { costPerByte: number } {
   const cost = sum(links.map(({ spec, traffic }) => spec.cost * (traffic[0].bytes + traffic[1].bytes)));
   return { costPerByte: cost / sum(classes.map(({ bytes }) => bytes)) };
 }

@@ -1,5 +1,6 @@
+import { sum } from "../../base/lists.js";
 import type { Router } from "../../node/router.js";
-import { sum } from "../results/statistics.js";
+import type { Observation } from "../results/observation.js";
 import type { Network } from "../sim/network.js";
 
 /** NCCM's counters, added up over a simulated network and across restarts of its routers. */
@@ -39,4 +40,12 @@ export class Ledger {
       }
     }
   }
+}
+
+export function codingColumns({ classes }: Observation, ledger: Pick<Ledger, "count">): Record<string, number | null> {
+  const decoded = ledger.count("segments", "decoded");
+  const perSegment = (outcome: string): number | null =>
+    decoded ? ledger.count("link_cost", outcome) / decoded : null;
+  const codedRatio = decoded / sum(classes.map(({ interests }) => interests));
+  return { codedRatio, plannedCost: perSegment("planned"), measuredCost: perSegment("coded") };
 }

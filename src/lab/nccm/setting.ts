@@ -1,11 +1,11 @@
 // What an experiment says about NCCM, for simulated and live runs alike.
 import { InputError, unknownWord } from "../../base/errors.js";
-import { type Planning, planningSchema } from "../../controller/settings.js";
+import { type Planning, planningSchema } from "../../schemes/nccm/controller/settings.js";
 import type { Keys } from "../../schemes/nccm/keys.js";
 import type { Settings } from "../experiment/model.js";
 import type { RunSetting } from "../experiment/node-config.js";
-import { routerName } from "../topology/schema.js";
 import { routerFinder } from "../topology/model.js";
+import { routerName } from "../topology/schema.js";
 
 export const controllerSection = {
   key: "controller",
@@ -21,8 +21,8 @@ export function nccmPlacementOf(config: Settings): Settings | undefined {
 
 /** The controller's router, and how it plans. Unless the experiment says so, it plans at least every `longestMs`. */
 export function controllerOf(run: RunSetting, longestMs = 3_600_000): { router: number; planning: Planning } {
-  const { topology, workload, extensions, file } = run;
-  const { at, planMs, ...rest } = controllerSection.schema.parse(extensions.controller ?? {});
+  const { topology, workload, sections, file } = run;
+  const { at, planMs, ...rest } = controllerSection.schema.parse(sections.controller ?? {});
   const router = at === undefined ? topology.producers[0].router : routerFinder(topology.routers)(at);
   if (router === undefined) {
     const ids = topology.routers.map(({ id }) => id);

@@ -3,13 +3,13 @@ import { z } from "zod";
 
 import { SystemClock } from "../../base/clock.js";
 import { InputDocument } from "../../base/document.js";
-import { DEFAULT_OPTIONS, type Method, METHODS } from "../../controller/planner/methods.js";
-import { readProblem } from "../../controller/planner/problem.js";
-import { loadSolver } from "../../controller/planner/program.js";
-import { solve } from "../../controller/planner/solve.js";
-import { sum } from "../results/statistics.js";
+import { sum } from "../../base/lists.js";
+import { DEFAULT_OPTIONS, type Method, METHODS } from "../../schemes/nccm/planner/methods.js";
+import { readProblem } from "../../schemes/nccm/planner/problem.js";
+import { loadSolver } from "../../schemes/nccm/planner/program.js";
+import { solve } from "../../schemes/nccm/planner/solve.js";
 import { alignColumns } from "../terminal.js";
-import { type Measured, rehearse } from "./rehearsal.js";
+import { type Measured, measureCost } from "./measured-cost.js";
 import { waxmanProblem, waxmanSchema } from "./waxman.js";
 
 const lists = Object.entries(waxmanSchema.shape).map(
@@ -50,7 +50,7 @@ export async function runSweeps(
           requesters.map((k) => chunks * problem.graph.distance(servers, k)),
         ),
       ),
-      ...(measure && (await rehearse(file, seed))),
+      ...(measure && (await measureCost(file, seed))),
     };
   };
 

@@ -3,7 +3,7 @@ import { z } from "zod";
 
 import { InputDocument } from "../../base/document.js";
 import { randomBelow, seededRandom } from "../../base/random.js";
-import type { ProblemFile } from "../../controller/planner/problem.js";
+import type { ProblemFile } from "../../schemes/nccm/planner/problem.js";
 import { topologyFrom } from "../topology/load.js";
 
 /** The defaults are the paper's, with sizes in its Mb. */

@@ -1,8 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 
-import { type Case, groupBy } from "../results/cases.js";
-import { inUnit, measureOf, titleOf } from "../results/measures.js";
+import { groupBy } from "../../base/lists.js";
+import { inUnit, measureOf, titleOf } from "../experiment/measures.js";
+import type { Case } from "../results/cases.js";
 import type { Estimate } from "../results/statistics.js";
 import { GREEDY, referenceOf } from "../results/table.js";
 import { FONT, Markup, wellFormed } from "./html.js";

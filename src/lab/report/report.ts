@@ -1,7 +1,8 @@
+import { groupBy } from "../../base/lists.js";
 import { VERSION } from "../../base/version.js";
+import { measureOf } from "../experiment/measures.js";
 import type { Experiment, Run } from "../experiment/model.js";
-import { type Case, casesOf, describeParameters, extraKeys, groupBy } from "../results/cases.js";
-import { measureOf } from "../results/measures.js";
+import { type Case, casesOf, describeParameters, extraKeys } from "../results/cases.js";
 import type { RunResult } from "../results/result.js";
 import { anyFailed } from "../results/table.js";
 import { Charts } from "./charts.js";

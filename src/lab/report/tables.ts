@@ -1,5 +1,5 @@
+import { measureOf, REFERENCES, titleOf } from "../experiment/measures.js";
 import { type Case, formatEstimate } from "../results/cases.js";
-import { measureOf, REFERENCES, titleOf } from "../results/measures.js";
 import { type Estimate, estimate } from "../results/statistics.js";
 import { GREEDY, referenceOf } from "../results/table.js";
 import { type Markup, markup } from "./html.js";

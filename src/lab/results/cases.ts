@@ -1,5 +1,6 @@
+import { groupBy } from "../../base/lists.js";
+import { inUnit, MEASURES } from "../experiment/measures.js";
 import type { Experiment, Parameters, Run } from "../experiment/model.js";
-import { inUnit, MEASURES } from "./measures.js";
 import type { RunResult } from "./result.js";
 import { type Estimate, estimate } from "./statistics.js";
 
@@ -11,15 +12,6 @@ export interface Case {
   run: Run;
   results: RunResult[];
   measures: Record<string, Estimate | null>;
-}
-
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = JSON.stringify(keyOf(item));
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
 }
 
 /** The keys of the measures that extensions added to some run. */

@@ -1,9 +1,9 @@
 import { Heap, type HeapItem } from "../../base/heap.js";
+import { sum } from "../../base/lists.js";
 import type { RouteTable } from "../topology/graph.js";
 import type { Topology } from "../topology/model.js";
 import type { Workload } from "../workload/model.js";
 import { zipfWeight } from "../workload/sampling.js";
-import { sum } from "./statistics.js";
 
 /** Visits to a router, after which the reference is given up: about ten seconds. */
 const MAX_WORK = 1e9;

@@ -1,35 +1,7 @@
+import type { RequestCounts } from "../workload/counts.js";
 import type { Reference } from "./greedy.js";
-import { Latencies } from "./statistics.js";
 
 // What was counted in the measured period of one run, simulated or live. What a run cannot count stays undefined.
-
-/** What the consumers saw of one class. */
-export class RequestCounts {
-  requests = 0;
-  failed = 0;
-  /** One for each segment asked for, however often it had to be sent. */
-  interests = 0;
-  /** Those of them that were not sent, because their consumer was already waiting for that Data. */
-  joined = 0;
-  retransmissions = 0;
-  /** Of the requests that were answered. */
-  readonly latencies = new Latencies();
-  /** Of the Data received. */
-  bytes = 0;
-  /** Those bytes, each times the routers between its consumer and its producer. */
-  noCacheByteHops = 0;
-  /** Known only where packets can be followed. Without it, the routers' counters give the totals. */
-  origins?: Origins;
-}
-
-/** Where Data came from. Each segment of a request for n counts as 1/n, but in `hitBytes` and `producerInterests`. */
-export class Origins {
-  hits = 0;
-  hitBytes = 0;
-  aggregated = 0;
-  hops = 0;
-  producerInterests = 0;
-}
 
 /** `entries` is taken at the end; the others are counted over the measured period. */
 export const ROUTER_COUNTS = [

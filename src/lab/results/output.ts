@@ -61,8 +61,8 @@ export class Output {
     });
   }
 
-  /** Writes every file, from the runs that have ended. `method` tells the report's reader how they were run. */
-  async finish(method: string): Promise<void> {
+  /** Writes every file, from the runs that have ended. */
+  async finish(drawReport: () => Promise<string>): Promise<void> {
     const { experiment, results } = this;
     if (results.length === 0) {
       const journal = join(this.folder, JOURNAL);
@@ -77,8 +77,7 @@ export class Output {
       }
       this.replace(JOURNAL, results.map((result) => `${JSON.stringify(result)}\n`).join(""));
     });
-    const { reportOf } = await import("../report/report.js");
-    const report = reportOf(experiment, results, method);
+    const report = await drawReport();
     this.writing(() => this.replace("report.html", report));
   }
 

@@ -1,8 +1,9 @@
 import { transportJoules } from "../../base/energy.js";
+import { sum } from "../../base/lists.js";
+import { MEASURES, type Measures } from "../experiment/measures.js";
 import type { Parameters, Run } from "../experiment/model.js";
-import { MEASURES, type Measures } from "./measures.js";
-import { type Observation, type Origins, type RequestCounts, ROUTER_COUNTS, type RouterCounts } from "./observation.js";
-import { Latencies, sum } from "./statistics.js";
+import { Latencies, type Origins, type RequestCounts } from "../workload/counts.js";
+import { type Observation, ROUTER_COUNTS, type RouterCounts } from "./observation.js";
 
 type Maybe = number | null | undefined;
 type RequestMeasures = Pick<
@@ -146,4 +147,14 @@ export function resultOf(run: Run, observation: Observation): RunResult {
     })),
     links,
   };
+}
+
+/** How a caller follows and stops a series of runs, simulated or live. */
+export interface Watchers {
+  /** Stops the runs under way; the promise rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** Told each run's result as it ends, in any order. */
+  onResult?(result: RunResult): void;
+  /** Told the fraction of all requests that has been sent. */
+  onProgress?(fraction: number): void;
 }

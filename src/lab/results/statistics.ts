@@ -1,3 +1,5 @@
+import { sum } from "../../base/lists.js";
+
 /** A mean, with the half-width of its 95% confidence interval; that needs two samples. */
 export interface Estimate {
   mean: number;
@@ -17,10 +19,6 @@ export function studentT975(degrees: number): number {
   return sum(terms.map((term, power) => term / degrees ** power));
 }
 
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
 /** Leaves out the samples that are not available. */
 export function estimate(samples: ReadonlyArray<number | null | undefined>): Estimate | null {
   const values = samples.filter((sample) => typeof sample === "number");
@@ -30,41 +28,4 @@ export function estimate(samples: ReadonlyArray<number | null | undefined>): Est
   if (length === 1) return { mean, ci95: null };
   const variance = sum(values.map((value) => (value - mean) ** 2)) / (length - 1);
   return { mean, ci95: studentT975(length - 1) * Math.sqrt(variance / length) };
-}
-
-const LEAST_MS = 1e-3;
-const BUCKET_WIDTH = Math.log(1.005);
-const BUCKETS = 6000;
-
-/** Latencies in fixed memory. The mean is exact, and a percentile is within 0.5%. */
-export class Latencies {
-  count = 0;
-  private readonly counts = new Float64Array(BUCKETS);
-  private readonly sums = new Float64Array(BUCKETS);
-
-  add(ms: number): void {
-    const bucket = ms <= LEAST_MS ? 0 : Math.min(BUCKETS - 1, Math.ceil(Math.log(ms / LEAST_MS) / BUCKET_WIDTH));
-    this.counts[bucket]++;
-    this.sums[bucket] += ms;
-    this.count++;
-  }
-
-  include(other: Latencies): void {
-    this.count += other.count;
-    for (let bucket = 0; bucket < BUCKETS; bucket++) {
-      this.counts[bucket] += other.counts[bucket];
-      this.sums[bucket] += other.sums[bucket];
-    }
-  }
-
-  mean(): number | null {
-    return this.count === 0 ? null : this.sums.reduce((total, ms) => total + ms) / this.count;
-  }
-
-  /** By nearest rank. Each bucket stands for its own mean, so a latency that many requests share comes out exactly. */
-  percentile(percent: number): number | null {
-    let left = Math.max(1, Math.ceil((this.count * percent) / 100));
-    const bucket = this.counts.findIndex((count) => (left -= count) <= 0);
-    return bucket < 0 ? null : this.sums[bucket] / this.counts[bucket];
-  }
 }

@@ -1,7 +1,8 @@
+import { groupBy } from "../../base/lists.js";
+import { REFERENCES, titleOf } from "../experiment/measures.js";
 import type { Experiment } from "../experiment/model.js";
 import { alignColumns } from "../terminal.js";
-import { type Case, casesOf, extraKeys, formatEstimate, groupBy } from "./cases.js";
-import { REFERENCES, titleOf } from "./measures.js";
+import { type Case, casesOf, extraKeys, formatEstimate } from "./cases.js";
 import type { RunResult } from "./result.js";
 import type { Estimate } from "./statistics.js";
 

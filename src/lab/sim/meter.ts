@@ -1,9 +1,9 @@
 import { cachingJoules, transportJoules } from "../../base/energy.js";
+import { sum } from "../../base/lists.js";
 import { Tally } from "../../base/tally.js";
 import type { Router } from "../../node/router.js";
 import type { NameKey } from "../../wire/name.js";
 import type { Observation, RouterCounts } from "../results/observation.js";
-import { sum } from "../results/statistics.js";
 import { Traffic } from "./link.js";
 import type { Network } from "./network.js";
 

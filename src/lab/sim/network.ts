@@ -11,8 +11,8 @@ import { type Config, resolveConfig } from "../../node/config.js";
 import { Router } from "../../node/router.js";
 import { InterestView } from "../../wire/interest.js";
 import type { NameKey } from "../../wire/name.js";
+import { extendedConfigOf } from "../experiment/extension.js";
 import type { Run } from "../experiment/model.js";
-import { nodeConfigOf } from "../experiment/node-config.js";
 import { leastCostRoutes } from "../topology/graph.js";
 import { Link } from "./link.js";
 
@@ -57,7 +57,7 @@ export class Network {
   static async build(run: Run): Promise<Network> {
     const configs: Config[] = [];
     for (const router of run.topology.routers.keys()) {
-      configs.push(await resolveConfig(new InputDocument(nodeConfigOf(run, router), run.file)));
+      configs.push(await resolveConfig(new InputDocument(await extendedConfigOf(run, router), run.file)));
     }
     return new Network(run, configs);
   }

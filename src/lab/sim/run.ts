@@ -1,8 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 
 import type { DataPacketView } from "../../wire/data.js";
+import { type Extension, loadExtensions } from "../experiment/extension.js";
 import type { Run } from "../experiment/model.js";
-import { type Extension, type ExtensionRun, EXTENSIONS } from "../extensions.js";
 import { offlineGreedy } from "../results/greedy.js";
 import type { Observation } from "../results/observation.js";
 import { resultOf, type RunResult } from "../results/result.js";
@@ -16,13 +16,25 @@ import { HelloPace } from "./hello-pace.js";
 import { Meter } from "./meter.js";
 import { Network } from "./network.js";
 
+export interface SimExtension extends Extension {
+  /** Called when a simulated network is built, before any time has passed in it. */
+  prepare?(network: Network, run: Run): Promise<ExtensionRun | undefined>;
+}
+
+export interface ExtensionRun {
+  /** The warm-up is over. */
+  onMeasure?(): void;
+  /** Further measures, which become further columns. */
+  results?(observation: Observation): Record<string, number | null>;
+}
+
 export interface RunOptions {
   /** Told how many requests have been sent so far, the warm-up included. */
   onProgress?(requests: number): void;
   /** Told each Data that answers a request. */
   onData?(data: DataPacketView, contents: Contents): void;
   signal?: AbortSignal;
-  extensions?: readonly Extension[];
+  extensions?: readonly SimExtension[];
 }
 
 /** Simulates one run, in this thread. */
@@ -47,7 +59,7 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
     });
   }
   const extensions: ExtensionRun[] = [];
-  for (const extension of options.extensions ?? EXTENSIONS)
+  for (const extension of options.extensions ?? (await loadExtensions<SimExtension>(run.extensions)))
     extensions.push((await extension.prepare?.(network, run)) ?? {});
 
   const meter = new Meter(network);

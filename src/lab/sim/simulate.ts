@@ -3,32 +3,17 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 
 import { UserError } from "../../base/errors.js";
-import { loadExperiment } from "../experiment/load.js";
+import { sum } from "../../base/lists.js";
 import type { Run } from "../experiment/model.js";
-import type { RunResult } from "../results/result.js";
-import { sum } from "../results/statistics.js";
+import type { RunResult, Watchers } from "../results/result.js";
 import type { WorkerMessage } from "./worker.js";
 
 /** Most packets die young, so room for them saves much collecting. */
 const YOUNG_GENERATION_MB = 96;
 
-export interface SimulateOptions {
+export interface SimulateOptions extends Watchers {
   /** Worker threads; by default one for each core. With 0, runs take turns in the calling thread. */
   jobs?: number;
-  /** Stops the runs under way; the promise rejects with the signal's reason. */
-  signal?: AbortSignal;
-  /** Told each run's result as it ends, in any order. */
-  onResult?(result: RunResult): void;
-  /** Told the fraction of all requests that has been sent. */
-  onProgress?(fraction: number): void;
-}
-
-/**
- * Simulates an experiment, given as a file's path or as a value of the same shape, and writes no file. The results are
- * in the order of the sweep, and the same for any number of jobs. Bad input rejects with an InputError.
- */
-export async function simulate(experiment: string | object, options: SimulateOptions = {}): Promise<RunResult[]> {
-  return simulateRuns((await loadExperiment(experiment)).runs, options);
 }
 
 export async function simulateRuns(runs: readonly Run[], options: SimulateOptions): Promise<RunResult[]> {

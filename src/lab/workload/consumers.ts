@@ -7,7 +7,7 @@ import type { InterestView } from "../../wire/interest.js";
 import { LinkHeaders } from "../../wire/lp.js";
 import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
 import type { NameKey } from "../../wire/name.js";
-import { Origins, RequestCounts } from "../results/observation.js";
+import { Origins, RequestCounts } from "./counts.js";
 import type { RouteTable } from "../topology/graph.js";
 import type { Topology } from "../topology/model.js";
 import type { Content, Contents } from "./contents.js";

@@ -2,15 +2,15 @@
 // Computer Networks 2016. This is the router of its Figure 2; src/controller plans.
 import type { Detour, Placement } from "../../forwarder/placement.js";
 import { definePlacement, type SchemeContext } from "../../forwarder/scheme.js";
-import { Census } from "./census.js";
-import { Decoder } from "./decoder.js";
-import { Exchange } from "./exchange.js";
 import { MAX_REPORTED, type Report } from "./messages.js";
-import { type Options, optionsSchema } from "./options.js";
 import { CODED_PREFIX } from "./packets.js";
-import { Reporter } from "./reporter.js";
+import { Agent } from "./router/agent.js";
+import { Census } from "./router/census.js";
+import { Decoder } from "./router/decoder.js";
+import { Exchange } from "./router/exchange.js";
+import { type Options, optionsSchema } from "./router/options.js";
+import { Reporter } from "./router/reporter.js";
 import { splitSegment } from "./segments.js";
-import { Station } from "./station.js";
 
 export const nccm = definePlacement({
   name: "nccm",
@@ -25,12 +25,12 @@ export const nccm = definePlacement({
 });
 
 function run(context: SchemeContext, options: Options): Placement {
-  const station = new Station(context, options);
-  const { port, counters } = station;
+  const agent = new Agent(context, options);
+  const { port, counters } = agent;
   const census = new Census(context, options.halfLifeMs);
-  const exchange = new Exchange(station);
-  const decoder = new Decoder(station, exchange);
-  const reporter = new Reporter(station, ({ tasks }) => exchange.install(tasks));
+  const exchange = new Exchange(agent);
+  const decoder = new Decoder(agent, exchange);
+  const reporter = new Reporter(agent, ({ tasks }) => exchange.install(tasks));
   const { holdings } = exchange;
 
   context.gauge("nccm_plan_version", "The plan in force; 0 for none", () => reporter.version);
@@ -45,7 +45,7 @@ function run(context: SchemeContext, options: Options): Placement {
 
   // Step 1: report. Each router starts at its own moment, so that reports do not come in bursts.
   const report = (): void => {
-    reporter.send(describe(station, census, exchange, reporter.version));
+    reporter.send(describe(agent, census, exchange, reporter.version));
     holdings.fill();
     context.clock.after(options.reportMs, report);
   };
@@ -74,7 +74,7 @@ function run(context: SchemeContext, options: Options): Placement {
       if (splitSegment(interest.key)) decoder.serve(interest, faceId);
       else port.refuse(interest);
     } else if (context.neighbors.live.some(({ face }) => face.id === faceId)) exchange.serve(interest);
-    else station.reply(interest);
+    else agent.reply(interest);
   };
 
   return {
@@ -88,12 +88,7 @@ function run(context: SchemeContext, options: Options): Placement {
   };
 }
 
-function describe(
-  { context, options, counters }: Station,
-  census: Census,
-  exchange: Exchange,
-  version: number,
-): Report {
+function describe({ context, options, counters }: Agent, census: Census, exchange: Exchange, version: number): Report {
   const tasks = [...exchange.tasks.values()];
   const spoilt = tasks.filter((task) => task.spoilt).slice(0, MAX_REPORTED);
   const { linkCost } = counters;

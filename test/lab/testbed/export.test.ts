@@ -7,7 +7,8 @@ import { describe, expect, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 
 import { loadExperiment } from "../../../src/lab/experiment/load.js";
-import { loadBlueprint } from "../../../src/lab/testbed/blueprint.js";
+import { NCCM } from "../../../src/lab/nccm/extension.js";
+import { loadSpec } from "../../../src/lab/testbed/spec/load.js";
 import { composeFiles } from "../../../src/lab/testbed/export/compose.js";
 import { writeFiles } from "../../../src/lab/testbed/export/files.js";
 import { kubernetesFiles } from "../../../src/lab/testbed/export/kubernetes.js";
@@ -18,7 +19,7 @@ import { AWKWARD_IDS, chainOf, DEMO, fileOf, ROOT } from "./support.js";
 /** As docker-compose 1.29 and Kubernetes read it. */
 const read = (text: string) => parse(text, { version: "1.1" });
 
-const NCCM = { topology: chainOf(["a", "b"]), cache: { placement: "nccm" } };
+const CODED = { topology: chainOf(["a", "b"]), cache: { placement: "nccm" } };
 
 test("the top-level docker-compose.yml and deploy/demo are what the generator writes", async () => {
   const header = [
@@ -26,15 +27,15 @@ test("the top-level docker-compose.yml and deploy/demo are what the generator wr
     "CAIRN_SCHEME chooses the placement, and `--profile grafana` adds Grafana on 127.0.0.1:3000.",
     "Generated from deploy/demo.yaml, which says how to write it again.",
   ];
-  const blueprint = await loadBlueprint(DEMO, { traffic: true });
-  const files = composeFiles(blueprint, { root: ".", subfolder: "deploy/demo", header });
+  const spec = await loadSpec(DEMO, { traffic: true });
+  const files = composeFiles(spec, { root: ".", subfolder: "deploy/demo", header });
   for (const [path, text] of Object.entries(files)) await expect(text).toMatchFileSnapshot(join(ROOT, path));
 });
 
 describe("compose files", () => {
   test("hold configurations that routers accept, whose neighbours are services that list them back", async () => {
     const folder = scratch();
-    const files = composeFiles(await loadBlueprint(fileOf(chainOf(AWKWARD_IDS))));
+    const files = composeFiles(await loadSpec(fileOf(chainOf(AWKWARD_IDS))));
     writeFiles(folder, files, {});
     const names = Object.keys(read(files["docker-compose.yml"]).services).slice(0, -2);
     const configs = await Promise.all(names.map((name) => loadConfig(join(folder, "nodes", `${name}.yaml`))));
@@ -46,7 +47,7 @@ describe("compose files", () => {
   });
 
   test("publish on loopback only, and take no variable from a path or an image", async () => {
-    const files = composeFiles(await loadBlueprint(DEMO), { root: "/opt/$HOME", image: "a${B}" });
+    const files = composeFiles(await loadSpec(DEMO), { root: "/opt/$HOME", image: "a${B}" });
     const services = Object.values<any>(read(files["docker-compose.yml"]).services);
     expect(services.flatMap(({ ports = [] }) => ports).map((port) => port.split(":")[0])).toEqual(
       Array(3).fill("127.0.0.1"),
@@ -56,11 +57,11 @@ describe("compose files", () => {
   });
 
   test("leave a router's own placement out of CAIRN_SCHEME's reach", async () => {
-    const blueprint = await loadBlueprint(DEMO, {
+    const spec = await loadSpec(DEMO, {
       set: ["cache.placement=lcd"],
       router: ["metro-1:cache.placement=dee"],
     });
-    const files = composeFiles(blueprint);
+    const files = composeFiles(spec);
     const { services } = read(files["docker-compose.yml"]);
     expect(services.origin.command.at(-1)).toBe("cache.placement=${CAIRN_SCHEME:-lcd}");
     expect([services["metro-1"].command.length, read(files["nodes/metro-1.yaml"]).cache.placement]).toEqual([3, "dee"]);
@@ -72,7 +73,7 @@ describe("compose files", () => {
     writeFileSync(join(folder, "key"), "a shared key\n");
     const node = { neighborProtocol: { keyFile: "key" } };
     const file = fileOf({ topology: chainOf(["a", "b"]), cache: { placement: "./mine.mjs" }, node }, folder);
-    writeFiles(out, composeFiles(await loadBlueprint(file)), {});
+    writeFiles(out, composeFiles(await loadSpec(file)), {});
     const { cache, neighborProtocol } = await loadConfig(join(out, "nodes/b.yaml"));
     expect([cache.placement.definition.name, neighborProtocol.key]).toEqual(["mine", "a shared key"]);
   });
@@ -83,23 +84,23 @@ describe("compose files", () => {
       { name: "video", share: 3, prefix: "/tv/hd", segments: 4, size: { min: 10, max: 20 }, alpha: 1.1 },
     ];
     const topology = { ...chainOf(["a", "B c", "d"]), consumers: ["a", { at: "B c", weight: 2 }] };
-    const blueprint = await loadBlueprint(fileOf({ topology, workload: { rate: 7, classes } }), { traffic: true });
-    const [run] = (await loadExperiment(parse(composeFiles(blueprint)["nodes/traffic.experiment.yaml"]))).runs;
-    expect(run.workload).toEqual(blueprint.run.workload);
-    expect(run.topology.consumers).toEqual(blueprint.run.topology.consumers);
+    const spec = await loadSpec(fileOf({ topology, workload: { rate: 7, classes } }), { traffic: true });
+    const [run] = (await loadExperiment(parse(composeFiles(spec)["nodes/traffic.experiment.yaml"]))).runs;
+    expect(run.workload).toEqual(spec.run.workload);
+    expect(run.topology.consumers).toEqual(spec.run.topology.consumers);
   });
 });
 
 describe("Kubernetes manifests", () => {
   const MODELS = { Service, Deployment, ConfigMap, Secret };
   const objectsOf = async (value: object) => {
-    const files = kubernetesFiles(await loadBlueprint(fileOf(value), { traffic: true }), "example.org/cairn:1");
+    const files = kubernetesFiles(await loadSpec(fileOf(value), { traffic: true }, [NCCM]), "example.org/cairn:1");
     return parseAllDocuments(files["kubernetes.yaml"], { version: "1.1" }).map((document) => document.toJS());
   };
 
   test.each([
     ["awkward names", chainOf(AWKWARD_IDS)],
-    ["NCCM", NCCM],
+    ["NCCM", CODED],
   ])("pass the schema: %s", async (_, value) => {
     const objects = await objectsOf(value);
     for (const object of objects) {
@@ -127,7 +128,7 @@ describe("Kubernetes manifests", () => {
   });
 
   test("keep NCCM's keys in Secrets, and its controller beside its router", async () => {
-    const objects = await objectsOf(NCCM);
+    const objects = await objectsOf(CODED);
     expect(JSON.stringify(objects.filter(({ kind }) => kind === "ConfigMap"))).not.toMatch(/secret|Key/);
     const pods = objects.flatMap(({ spec }) => spec?.template?.spec.containers.map(({ name }) => name).join("+") ?? []);
     expect(pods).toEqual(["a", "b+controller", "producers", "consumers"]);
@@ -138,7 +139,7 @@ test("export replaces nothing unasked, and closes a folder that holds keys", asy
   const out = scratch();
   chmodSync(out, 0o755);
   writeFileSync(join(out, "docker-compose.yml"), "mine");
-  const args = ["testbed", "export", fileOf(NCCM), "--out", out];
+  const args = ["testbed", "export", fileOf(CODED), "--out", out];
   expect(await cairn(args)).toMatchObject({ status: 2, stderr: expect.stringContaining("--force") });
   expect(readFileSync(join(out, "docker-compose.yml"), "utf8")).toBe("mine");
   expect((await cairn([...args, "--force"])).status).toBe(0);

@@ -14,7 +14,7 @@ import {
   sealPlan,
   unpack,
 } from "../../../src/schemes/nccm/messages.js";
-import { DEFAULT_CONTROLLER } from "../../../src/schemes/nccm/options.js";
+import { DEFAULT_CONTROLLER } from "../../../src/schemes/nccm/router/options.js";
 import {
   CODED_PREFIX,
   decodeCoded,

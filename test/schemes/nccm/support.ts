@@ -3,12 +3,12 @@ import { Segment } from "@ndn/naming-convention2";
 
 import { SILENT } from "../../../src/base/log.js";
 import { randomBytes, seededRandom } from "../../../src/base/random.js";
-import { Controller } from "../../../src/controller/controller.js";
-import { loadSolver } from "../../../src/controller/planner/program.js";
-import { planHere } from "../../../src/controller/planners.js";
-import { planningSchema } from "../../../src/controller/settings.js";
+import { Controller } from "../../../src/schemes/nccm/controller/controller.js";
+import { loadSolver } from "../../../src/schemes/nccm/planner/program.js";
+import { planHere } from "../../../src/schemes/nccm/controller/planners.js";
+import { planningSchema } from "../../../src/schemes/nccm/controller/settings.js";
 import { newKeys } from "../../../src/schemes/nccm/keys.js";
-import { DEFAULT_CONTROLLER } from "../../../src/schemes/nccm/options.js";
+import { DEFAULT_CONTROLLER } from "../../../src/schemes/nccm/router/options.js";
 import { keyOf } from "../../../src/wire/name.js";
 import { signData } from "../../../src/wire/signing.js";
 import { type App, Network } from "../../support/network.js";

@@ -1,8 +1,8 @@
 import { fileURLToPath } from "node:url";
 
 import type { Settings } from "../../experiment/model.js";
-import type { Blueprint } from "../blueprint.js";
-import { LOOPBACK } from "../ports.js";
+import { LOOPBACK } from "../deployment/ports.js";
+import type { TestbedSpec } from "../spec/load.js";
 import {
   CONFIG_FOLDER,
   type Container,
@@ -37,12 +37,12 @@ const HEADER = [
 ];
 
 /** A compose file for docker-compose 1.29 and Compose v2, and what it mounts. */
-export function composeFiles(blueprint: Blueprint, options: ComposeOptions = {}): Files {
+export function composeFiles(spec: TestbedSpec, options: ComposeOptions = {}): Files {
   const { root = PACKAGE_ROOT, subfolder, image, ports, header = HEADER } = options;
-  const { names, configs, controller, run } = blueprint;
+  const { names, configs, controller, run } = spec;
   const within = subfolder ? `${subfolder}/` : "";
-  const routers = routerContainers(blueprint);
-  const others = [...(controller ? [controllerContainer(controller, HTTP_PORT)] : []), ...trafficContainers(blueprint)];
+  const routers = routerContainers(spec);
+  const others = [...(controller ? [controllerContainer(controller, HTTP_PORT)] : []), ...trafficContainers(spec)];
 
   const build = {
     context: literal(root),
@@ -109,12 +109,12 @@ export function composeFiles(blueprint: Blueprint, options: ComposeOptions = {})
   const compose = { services, ...(controller && { volumes: { "controller-socket": {} } }) };
   return {
     "docker-compose.yml": header.map((line) => `# ${line}\n`).join("") + yamlOf(compose),
-    [`${within}prometheus.yml`]: yamlOf(prometheusConfig(blueprint)),
+    [`${within}prometheus.yml`]: yamlOf(prometheusConfig(spec)),
     ...Object.fromEntries(mounted.map(([name, text]) => [`${within}nodes/${name}`, text])),
   };
 }
 
-function prometheusConfig({ names, controller }: Blueprint): object {
+function prometheusConfig({ names, controller }: TestbedSpec): object {
   const job = (name: string, hosts: string[]): object => ({
     job_name: name,
     static_configs: [{ targets: hosts.map((host) => `${host}:${HTTP_PORT}`) }],

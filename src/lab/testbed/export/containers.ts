@@ -6,8 +6,8 @@ import { readText } from "../../../base/text-file.js";
 import { uriOf } from "../../../wire/name.js";
 import type { Settings } from "../../experiment/model.js";
 import { descriptionOf } from "../../topology/describe.js";
-import type { Blueprint } from "../blueprint.js";
-import { linkedConfigs, type LinkUris, mapFiles } from "../node-config.js";
+import type { TestbedSpec } from "../spec/load.js";
+import { linkedConfigs, type LinkUris, mapFiles } from "../spec/node-config.js";
 import { type Files, yamlOf } from "./files.js";
 
 export const NDN_PORT = 6363;
@@ -25,26 +25,26 @@ export interface Container {
   files: Files;
 }
 
-export function containerUris({ run, names }: Blueprint): LinkUris {
+export function containerUris({ run, names }: TestbedSpec): LinkUris {
   return run.topology.links.map(({ a, b }) => [`udp://${names[b]}:${NDN_PORT}`, `udp://${names[a]}:${NDN_PORT}`]);
 }
 
-export function hasSecrets({ controller, configs }: Blueprint): boolean {
+export function hasSecrets({ controller, configs }: TestbedSpec): boolean {
   return !!controller || configs.some(({ neighborProtocol }) => (neighborProtocol as Settings | undefined)?.key);
 }
 
-/** What the containers will not do that the blueprint asks for. */
-export function containerNotes({ run }: Blueprint): string[] {
+/** What the containers will not do that the spec asks for. */
+export function containerNotes({ run }: TestbedSpec): string[] {
   const lossy = run.topology.links.filter(({ loss }) => loss > 0).length;
   return lossy > 0 ? [`Links with loss: ${lossy}. Between containers they lose nothing.`] : [];
 }
 
-export function routerContainers(blueprint: Blueprint): Container[] {
+export function routerContainers(spec: TestbedSpec): Container[] {
   const listen = [`unix://${SOCKET_FOLDER}/nfd.sock`, `udp://0.0.0.0:${NDN_PORT}`, `tcp://0.0.0.0:${NDN_PORT}`];
   const paths: string[] = [];
-  const configs = linkedConfigs(blueprint, containerUris(blueprint), () => ({ listen, http: `0.0.0.0:${HTTP_PORT}` }));
+  const configs = linkedConfigs(spec, containerUris(spec), () => ({ listen, http: `0.0.0.0:${HTTP_PORT}` }));
   return configs.map((config, n) => {
-    const name = blueprint.names[n];
+    const name = spec.names[n];
     const files: Files = {};
     const carried = mapFiles(config, (path, kind) => {
       if (!paths.includes(path)) paths.push(path);
@@ -63,16 +63,16 @@ export function routerContainers(blueprint: Blueprint): Container[] {
 }
 
 /** Its prefix may be registered only from the router's own host, so it connects by the router's socket. */
-export function controllerContainer({ config }: NonNullable<Blueprint["controller"]>, httpPort: number): Container {
+export function controllerContainer({ config }: NonNullable<TestbedSpec["controller"]>, httpPort: number): Container {
   const whole = { ...config, router: `unix://${SOCKET_FOLDER}/nfd.sock`, http: `0.0.0.0:${httpPort}` };
   const command = ["controller", "--config", `${CONFIG_FOLDER}/controller.yaml`];
   return { name: "controller", command, files: { "controller.yaml": yamlOf(whole) } };
 }
 
 /** One container holds all the producers, and one all the consumers. */
-export function trafficContainers(blueprint: Blueprint): Container[] {
-  if (!blueprint.traffic) return [];
-  const files = { "traffic.experiment.yaml": yamlOf(trafficExperiment(blueprint)) };
+export function trafficContainers(spec: TestbedSpec): Container[] {
+  if (!spec.traffic) return [];
+  const files = { "traffic.experiment.yaml": yamlOf(trafficExperiment(spec)) };
   const rest = [`${CONFIG_FOLDER}/traffic.experiment.yaml`, "--router", `tcp://{router}:${NDN_PORT}`];
   return [
     { name: "producers", command: ["traffic", "produce", ...rest], files },
@@ -81,7 +81,7 @@ export function trafficContainers(blueprint: Blueprint): Container[] {
 }
 
 /** The run's topology and workload as a file that needs no other, with the routers under their service names. */
-function trafficExperiment({ run: { topology, workload, file }, names }: Blueprint): object {
+function trafficExperiment({ run: { topology, workload, file }, names }: TestbedSpec): object {
   const { catalogs, classes, rate, timeoutMs, retries, window, trace } = workload;
   if (trace) throw new InputError({ file, key: "workload.trace" }, "a trace is replayed on local processes only");
   return {

@@ -45,8 +45,7 @@ export function writeFiles(folder: string, files: Files, { force = false, hasSec
       chmodSync(file, 0o644);
     }
   } catch (error) {
-    throw error instanceof InputError
-      ? error
-      : new InputError({ file: folder }, `cannot be written: ${messageOf(error)}`);
+    if (error instanceof InputError) throw error;
+    throw new InputError({ file: folder }, `cannot be written: ${messageOf(error)}`);
   }
 }

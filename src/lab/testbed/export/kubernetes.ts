@@ -1,4 +1,4 @@
-import type { Blueprint } from "../blueprint.js";
+import type { TestbedSpec } from "../spec/load.js";
 import {
   CONFIG_FOLDER,
   type Container,
@@ -24,15 +24,15 @@ const NDN_PORTS = [
 ];
 
 /** For each router: its configuration, a Service and a Deployment. */
-export function kubernetesFiles(blueprint: Blueprint, image = "ndn-cairn:testbed"): Files {
-  const { controller } = blueprint;
-  const isSecret = hasSecrets(blueprint);
+export function kubernetesFiles(spec: TestbedSpec, image = "ndn-cairn:testbed"): Files {
+  const { controller } = spec;
+  const isSecret = hasSecrets(spec);
   const objects = [
-    ...routerContainers(blueprint).flatMap((router, n) => {
+    ...routerContainers(spec).flatMap((router, n) => {
       const sidecars = n === controller?.router ? [controllerContainer(controller, CONTROLLER_HTTP_PORT)] : [];
       return [serviceOf(router.name), ...workloadOf([router, ...sidecars], image, isSecret)];
     }),
-    ...trafficContainers(blueprint).flatMap((container) => workloadOf([container], image, false)),
+    ...trafficContainers(spec).flatMap((container) => workloadOf([container], image, false)),
   ];
   const header =
     "# Written by `cairn testbed export`. Apply it in a namespace of its own: kubectl apply -n NAME -f FILE\n";

@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type Server } from "node:http";
 
 import { UserError } from "../../../base/errors.js";
 import { listenOnPort } from "../../../faces/stream-listener.js";
-import { describePortError, LOOPBACK } from "../ports.js";
+import { describePortError, LOOPBACK } from "../deployment/ports.js";
 import { PAGE } from "./page.js";
 import type { Snapshot } from "./snapshot.js";
 

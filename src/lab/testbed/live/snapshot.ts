@@ -1,7 +1,7 @@
 import type { Status } from "../../../node/status.js";
 import { layoutOf, type Position } from "../../topology/layout.js";
-import type { Blueprint } from "../blueprint.js";
-import { type Deployment, type Endpoint, statusesOf } from "../deployment.js";
+import { type Deployment, type Endpoint, statusesOf } from "../deployment/deployment.js";
+import type { TestbedSpec } from "../spec/load.js";
 
 /** However many watch, routers are asked no more often than this. */
 const FRESH_MS = 500;
@@ -29,10 +29,10 @@ export class Observer {
 
   constructor(
     private readonly name: string,
-    private readonly blueprint: Blueprint,
+    private readonly spec: TestbedSpec,
     private readonly deployment: Deployment,
   ) {
-    this.positions = layoutOf(blueprint.run.topology, 1000, 560);
+    this.positions = layoutOf(spec.run.topology, 1000, 560);
   }
 
   snapshot(freshMs = FRESH_MS): Promise<Snapshot> {
@@ -44,7 +44,7 @@ export class Observer {
   private async take(): Promise<Snapshot> {
     const { name, page, isReady, positions } = this;
     const { endpoints, uris, details } = this.deployment;
-    const { names, traffic, run } = this.blueprint;
+    const { names, traffic, run } = this.spec;
     const { topology } = run;
     const time = Date.now();
     const statuses = await statusesOf(endpoints);

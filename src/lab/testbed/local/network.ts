@@ -3,11 +3,11 @@ import { join } from "node:path";
 
 import { UserError } from "../../../base/errors.js";
 import { seededRandom } from "../../../base/random.js";
-import type { Blueprint } from "../blueprint.js";
-import type { Deployment, Endpoint } from "../deployment.js";
-import { linkedConfigs, type LinkUris } from "../node-config.js";
-import { freePorts, LOOPBACK } from "../ports.js";
-import { Traffic } from "../traffic.js";
+import type { Deployment, Endpoint } from "../deployment/deployment.js";
+import { freePorts, LOOPBACK } from "../deployment/ports.js";
+import type { TestbedSpec } from "../spec/load.js";
+import { linkedConfigs, type LinkUris } from "../spec/node-config.js";
+import { Traffic } from "../traffic/traffic.js";
 import { Relay } from "./relay.js";
 import { Service } from "./service.js";
 
@@ -16,7 +16,7 @@ const ROUTER_BYTES = 50 * 2 ** 20;
 /** A socket's path that every system allows, and that a shell takes unquoted. Otherwise applications use TCP. */
 const PLAIN_PATH = /^[\w/.-]{1,100}$/;
 
-/** A blueprint as processes of this machine, on loopback. */
+/** A testbed as processes of this machine, on loopback. */
 export class LocalNetwork implements Deployment {
   readonly routers: Service[] = [];
   /** By link, where one is needed. */
@@ -28,7 +28,7 @@ export class LocalNetwork implements Deployment {
   private traffic: Traffic | undefined;
 
   constructor(
-    private readonly blueprint: Blueprint,
+    private readonly spec: TestbedSpec,
     private readonly folder: string,
     private readonly basePort?: number,
   ) {
@@ -44,7 +44,7 @@ export class LocalNetwork implements Deployment {
   }
 
   async start(signal: AbortSignal): Promise<void> {
-    const { names, controller, run } = this.blueprint;
+    const { names, controller, run } = this.spec;
     if (names.length * ROUTER_BYTES > totalmem()) {
       throw new UserError(`${names.length} routers do not fit in this machine's memory; see "cairn testbed export"`);
     }
@@ -54,7 +54,7 @@ export class LocalNetwork implements Deployment {
       const path = join(this.folder, `${name}.sock`);
       return PLAIN_PATH.test(path) ? `unix://${path}` : `tcp://${LOOPBACK}:${ports[2 * n]}`;
     });
-    const configs = linkedConfigs(this.blueprint, this.uris, (n) => ({
+    const configs = linkedConfigs(this.spec, this.uris, (n) => ({
       listen: [
         ...new Set([`udp://${LOOPBACK}:${ports[2 * n]}`, `tcp://${LOOPBACK}:${ports[2 * n]}`, this.transports[n]]),
       ],
@@ -72,7 +72,7 @@ export class LocalNetwork implements Deployment {
       this.details.controller = `http://${config.http}/status`;
       await (this.controller = new Service(this.folder, "controller", "controller", config)).start(signal);
     }
-    if (this.blueprint.traffic) {
+    if (this.spec.traffic) {
       this.traffic = new Traffic(run, (router) => this.transports[router]);
       await this.traffic.attachProducers(signal);
     }
@@ -96,7 +96,7 @@ export class LocalNetwork implements Deployment {
   }
 
   private async layLinks(portOf: (router: number) => number): Promise<void> {
-    const { topology, failures, seed } = this.blueprint.run;
+    const { topology, failures, seed } = this.spec.run;
     const random = seededRandom("loss", seed);
     for (const [n, { a, b, loss }] of topology.links.entries()) {
       let relayPort: number | undefined;

@@ -2,7 +2,7 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 
 import type { Random } from "../../../base/random.js";
-import { LOOPBACK } from "../ports.js";
+import { LOOPBACK } from "../deployment/ports.js";
 
 /** Stands in a link that is to lose datagrams or to fail. Its two routers take it for each other. */
 export class Relay {

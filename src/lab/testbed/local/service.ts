@@ -6,10 +6,10 @@ import { fileURLToPath } from "node:url";
 
 import { UserError } from "../../../base/errors.js";
 import type { Settings } from "../../experiment/model.js";
-import { fetchText, logTail, START_TIMEOUT_MS } from "../deployment.js";
+import { fetchText, logTail, START_TIMEOUT_MS } from "../deployment/deployment.js";
 
 const CAIRN = fileURLToPath(new URL("../../../cli/main.js", import.meta.url));
-const LIFELINE = new URL("lifeline.js", import.meta.url).href;
+const EXIT_WITH_PARENT = new URL("exit-with-parent.js", import.meta.url).href;
 /** V8's default would let the young generation of each of many routers grow to 48 MB or more. */
 const NODE_FLAGS = ["--max-semi-space-size=4"];
 const STOP_TIMEOUT_MS = 10_000;
@@ -41,7 +41,7 @@ export class Service {
   async start(signal: AbortSignal): Promise<void> {
     signal.throwIfAborted();
     const output = openSync(this.log, "a");
-    const args = [...NODE_FLAGS, "--import", LIFELINE, CAIRN, this.command, "--config", this.file];
+    const args = [...NODE_FLAGS, "--import", EXIT_WITH_PARENT, CAIRN, this.command, "--config", this.file];
     // In a group of its own, so that Ctrl-C reaches only the parent, which then stops all in order.
     const child = (this.child = spawn(process.execPath, args, { stdio: ["pipe", output, output], detached: true }));
     closeSync(output);

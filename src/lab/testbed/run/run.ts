@@ -1,0 +1,146 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+
+import { UserError } from "../../../base/errors.js";
+import { sum } from "../../../base/lists.js";
+import { uriOf } from "../../../wire/name.js";
+import { loadExtensions } from "../../experiment/extension.js";
+import type { Run } from "../../experiment/model.js";
+import { offlineGreedy } from "../../results/greedy.js";
+import type { Observation } from "../../results/observation.js";
+import { resultOf, rounded, type RunResult, type Watchers } from "../../results/result.js";
+import { leastCostRoutes } from "../../topology/graph.js";
+import { Contents } from "../../workload/contents.js";
+import { requestsOf } from "../../workload/requests.js";
+import { converge } from "../deployment/convergence.js";
+import { START_TIMEOUT_MS } from "../deployment/deployment.js";
+import { LocalNetwork } from "../local/network.js";
+import { type TestbedSpec, specOf, type DeployExtension } from "../spec/load.js";
+import { Pacer } from "../traffic/pacer.js";
+import { Traffic } from "../traffic/traffic.js";
+import { Failures } from "./failures.js";
+import { Meter } from "./meter.js";
+
+/** A workload that takes longer than it should by more than this share gets a warning. */
+const TOLERATED_SLIP = 0.05;
+
+export interface LiveExtension extends DeployExtension {
+  /** Adds what only the scheme's own metrics show, to a run that has a controller. */
+  observe?(observation: Observation, meter: Meter): void;
+}
+
+/** Carries out runs one after another, each on daemons of its own. */
+export async function runAllLive(runs: readonly Run[], watchers: Required<Watchers>): Promise<void> {
+  const total = sum(runs.map(({ workload }) => workload.warmup + workload.requests));
+  let sent = 0;
+  const onRequest = (): unknown => ++sent % 64 === 0 && watchers.onProgress(sent / total);
+  for (const run of runs) {
+    const result = await runLive(run, watchers.signal, onRequest).catch((error) => {
+      throw error instanceof UserError ? new UserError(`run ${run.number} (${run.scheme}): ${error.message}`) : error;
+    });
+    watchers.onResult(result);
+  }
+}
+
+async function runLive(run: Run, signal: AbortSignal, onRequest: () => unknown): Promise<RunResult> {
+  const spec = await specOf(run);
+  if (run.failures.length === 0) breakTiesAsSimulated(spec);
+  const folder = mkdtempSync(join(tmpdir(), "cairn-run-"));
+  const network = new LocalNetwork(spec, folder);
+  const traffic = new Traffic(run, (router) => network.endpoints[router].transport);
+  try {
+    await network.start(signal);
+    const patience = AbortSignal.any([signal, AbortSignal.timeout(START_TIMEOUT_MS)]);
+    await traffic.attachProducers(patience);
+    await traffic.attachConsumers(patience);
+    await converge(spec, network, signal);
+    return await measure(spec, network, traffic, signal, onRequest);
+  } finally {
+    traffic.close();
+    await network.stop();
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Where paths cost the same, routing might choose another than the simulator does. A static route settles it. */
+function breakTiesAsSimulated({ run: { topology, workload }, names, configs }: TestbedSpec): void {
+  const { prefixes } = new Contents(workload, topology.producers.length);
+  const ends = topology.links.flatMap(({ a, b, cost }) => [
+    [a, b, cost],
+    [b, a, cost],
+  ]);
+  for (const [producer, routes] of leastCostRoutes(topology).entries()) {
+    const tied = ends.filter(([here, there, cost]) => {
+      const route = routes[here];
+      return route?.next !== undefined && route.next !== there && routes[there]!.cost + cost <= route.cost * (1 + 1e-9);
+    });
+    for (const here of new Set(tied.map(([router]) => router))) {
+      const { next, hops } = routes[here]!;
+      const pinned = prefixes.map((all) => ({ prefix: uriOf(all[producer]), via: `udp://${names[next!]}`, hops }));
+      configs[here].routes = [...((configs[here].routes ?? []) as unknown[]), ...pinned];
+    }
+  }
+}
+
+async function measure(
+  spec: TestbedSpec,
+  network: LocalNetwork,
+  traffic: Traffic,
+  signal: AbortSignal,
+  onRequest: () => unknown,
+): Promise<RunResult> {
+  const { run } = spec;
+  const { topology, workload } = run;
+  const { consumers } = traffic;
+  const meter = new Meter(spec, network);
+  const failures = new Failures(run.failures, network, meter, signal);
+  // With no request under way, the routers' counters and the consumers' speak of the same requests.
+  const readAtRest = async (): Promise<number> => {
+    while (consumers.open > 0) await setTimeout(5, undefined, { signal });
+    const restedAt = performance.now();
+    await failures.readAll();
+    return restedAt;
+  };
+
+  await failures.readAll();
+  const pacer = new Pacer(signal);
+  let [sent, startedAt, slippedBefore] = [0, 0, 0];
+  for await (const batch of requestsOf(workload, topology, run.seed)) {
+    for (const request of batch) {
+      while (failures.nextAtMs <= request.timeMs) await pacer.until(failures.nextAtMs).then(() => failures.next());
+      await pacer.until(request.timeMs);
+      if (sent === workload.warmup) {
+        await pacer.pause(async () => void (await readAtRest()));
+        meter.reset();
+        [traffic.producerInterests, startedAt, slippedBefore] = [0, performance.now(), pacer.slippedMs];
+      }
+      consumers.request(request, ++sent > workload.warmup);
+      onRequest();
+    }
+    await network.check();
+  }
+  const elapsedMs = (await readAtRest()) - startedAt;
+
+  const { warnings, ...counted } = meter.observe();
+  const slip = (pacer.slippedMs - slippedBefore) / elapsedMs;
+  if (slip > TOLERATED_SLIP)
+    warnings.push(`This machine kept up only ${Math.round(100 * (1 - slip))}% of the workload's rate.`);
+  if (failures.left > 0) warnings.push(`Failures that were due after the run had ended: ${failures.left}.`);
+  const limitsBytes = spec.configs.some(({ cache }) => "maxBytes" in (cache as object));
+  const capacities = counted.routers.map(({ capacity }) => capacity);
+  const observation: Observation = {
+    ...counted,
+    seconds: elapsedMs / 1000,
+    classes: consumers.counts,
+    producerInterests: traffic.producerInterests,
+    greedy: limitsBytes ? undefined : offlineGreedy(topology, workload, traffic.routes, capacities),
+    warnings,
+  };
+  if (spec.controller)
+    for (const one of await loadExtensions<LiveExtension>(run.extensions)) one.observe?.(observation, meter);
+  // Routers count the links before them; the consumer's own is one more. What a controller places has no one origin.
+  const hops = meter.count("cairn_response_hops_sum") / meter.count("cairn_response_hops_count") + 1;
+  return { ...resultOf(run, observation), meanHops: spec.controller ? null : rounded(hops) };
+}

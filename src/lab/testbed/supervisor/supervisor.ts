@@ -1,0 +1,93 @@
+// The process that keeps one testbed: `cairn testbed up` starts it and sends it an Order, and it outlives that command.
+import "../../../base/polyfill.js";
+
+import { once } from "node:events";
+import { mkdirSync, rmSync } from "node:fs";
+import { createServer, type ServerResponse } from "node:http";
+import { basename, dirname } from "node:path";
+
+import { messageOf, UserError } from "../../../base/errors.js";
+import { ComposeNetwork } from "../compose/network.js";
+import { converge } from "../deployment/convergence.js";
+import { LivePage } from "../live/server.js";
+import { Observer, type Snapshot } from "../live/snapshot.js";
+import { LocalNetwork } from "../local/network.js";
+import type { TestbedSpec } from "../spec/load.js";
+import { controlSocket, snapshotAt, takeDown } from "./control.js";
+
+export interface Order {
+  spec: TestbedSpec;
+  folder: string;
+  on: "local" | "compose";
+  /** Of the live page. */
+  port?: number;
+  basePort?: number;
+  image?: string;
+}
+
+export type Report = { ready: Snapshot } | { failure: string; exitCode: number };
+
+const stopping = new AbortController();
+const stop = (): void => stopping.abort();
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, stop);
+// Until it is told to stay, it goes when the command does.
+process.on("disconnect", stop);
+
+function report(message: Report): Promise<unknown> {
+  return new Promise((sent) => (process.connected ? process.send!(message, sent) : sent(undefined)));
+}
+
+async function claim(folder: string): Promise<void> {
+  const taken = new UserError(
+    `testbed "${basename(folder)}" is up already; take it down, or give this one another --name`,
+  );
+  if (await snapshotAt(folder)) throw taken;
+  await takeDown(folder);
+  mkdirSync(dirname(folder), { recursive: true });
+  if (!mkdirSync(folder, { recursive: true, mode: 0o700 })) throw taken;
+}
+
+async function supervise({ spec, folder, on, port, basePort, image }: Order): Promise<void> {
+  const { signal } = stopping;
+  const network =
+    on === "local" ? new LocalNetwork(spec, folder, basePort) : new ComposeNetwork(spec, folder, { basePort, image });
+  const observer = new Observer(basename(folder), spec, network);
+  const page = new LivePage(() => observer.snapshot());
+  const mourners: ServerResponse[] = [];
+  const control = createServer(({ method }, response) => {
+    if (method !== "DELETE") return void observer.snapshot().then((snapshot) => response.end(JSON.stringify(snapshot)));
+    mourners.push(response);
+    stop();
+  });
+
+  await claim(folder);
+  try {
+    await once(control.listen(controlSocket(folder)), "listening");
+    observer.page = await page.listen(port);
+    await network.start(signal);
+    await converge(spec, network, signal);
+    observer.isReady = true;
+    await report({ ready: await observer.snapshot(0) });
+    if (network instanceof LocalNetwork) await network.generateTraffic(signal);
+    if (!signal.aborted) await once(signal, "abort");
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    // If containers cannot be removed, their compose file stays for the next `down`.
+    const failure = await network.stop().then(() => rmSync(folder, { recursive: true, force: true }), messageOf);
+    await Promise.all(mourners.map((response) => once(response.end(JSON.stringify({ failure })), "close")));
+  }
+}
+
+process.on("message", (message: Order | "stay") => {
+  if (message === "stay") return void process.off("disconnect", stop).disconnect();
+  void supervise(message)
+    .catch((error: Error) =>
+      report(
+        error instanceof UserError
+          ? { failure: error.message, exitCode: error.exitCode }
+          : { failure: error.stack!, exitCode: 1 },
+      ),
+    )
+    .finally(() => process.exit());
+});
