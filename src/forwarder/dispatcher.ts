@@ -3,6 +3,7 @@ import type { DataPacketView } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import type { LinkHeaders } from "../wire/lp.js";
 import type { NameKey } from "../wire/name.js";
+import { Detours } from "./detours.js";
 import type { FaceTable } from "./face-table.js";
 import type { Face } from "./face.js";
 import { type OutgoingPipelines, PendingInterest } from "./pending.js";
@@ -15,6 +16,7 @@ import type { Strategy } from "./strategy.js";
 /** Chooses who sends a pending Interest on: its application, a scheme's detour, or the strategy of its prefix. */
 export class Dispatcher {
   readonly strategies = new StrategyChoice();
+  readonly detours: Detours;
   /** Interests that joined one already upstream, or were suppressed as early retransmissions. */
   aggregated = 0;
   /** Entries whose strategy wants to hear of new next hops. */
@@ -24,6 +26,9 @@ export class Dispatcher {
     private readonly env: Environment,
     private readonly pipelines: OutgoingPipelines & { faces: FaceTable },
   ) {
+    this.detours = new Detours(env, pipelines, this.strategies, (record) =>
+      this.onInterest(new PendingInterest(pipelines, record, record.interest, env.clock.now())),
+    );
     pipelines.fib.nextHopAdded.add((prefix, { face }) => this.onNextHop(prefix, face));
   }
 
@@ -40,20 +45,19 @@ export class Dispatcher {
     if (headers.nextHopFaceId !== undefined && record.face.localFields) {
       const chosen = this.pipelines.faces.get(headers.nextHopFaceId);
       if (chosen) pending.send(chosen);
-    } else if (detour && !wasSent) {
-      this.startDetour(pending, record, detour);
-    } else if (!entry.detour) {
+    } else if (!this.detours.take(pending, record, detour)) {
       this.onInterest(pending);
     }
     if (wasSent && !pending.acted && interest.scope === "global") this.aggregated++;
   }
 
   onNack(entry: PitEntry, upstream: Face, reason: number, now: number): void {
-    if (entry.detour?.plan.face === upstream) return this.endDetour(entry);
+    if (entry.detour?.plan.face === upstream) return this.detours.fail(entry);
     this.tell(entry, (strategy) => strategy.onNack?.(this.latest(entry, now), upstream, reason));
   }
 
   onData(entry: PitEntry, upstream: Face, data: DataPacketView): void {
+    this.detours.answered.emit(entry, upstream, data);
     if (this.strategies.lookup(entry.key).onData)
       this.tell(entry, (strategy) => strategy.onData!(entry, upstream, data));
   }
@@ -86,26 +90,6 @@ export class Dispatcher {
         .find(({ nextHops }) => nextHops.some(({ face }) => face === upstream));
       if (pending) this.tell(entry, (strategy) => strategy.onNextHop?.(pending, upstream));
     }
-  }
-
-  private startDetour(pending: PendingInterest, record: InRecord, plan: Detour): void {
-    const { entry } = record;
-    const fields = record.fields!.copy();
-    this.env.faults.guard("placement", () => plan.amend?.(fields))();
-    pending.send(plan.face, fields);
-    entry.detour = { plan, timer: this.env.clock.after(pending.acted ? plan.waitMs : 0, () => this.endDetour(entry)) };
-  }
-
-  private endDetour(entry: PitEntry): void {
-    const { plan, timer } = entry.detour!;
-    timer.cancel();
-    entry.detour = undefined;
-    entry.outRecords = entry.outRecords.filter(({ face }) => face !== plan.face);
-    this.env.faults.guard("placement", () => plan.onFail?.())();
-    // Every downstream's Interest was held back, so each now has its turn.
-    const now = this.env.clock.now();
-    for (const record of entry.inRecords)
-      this.onInterest(new PendingInterest(this.pipelines, record, record.interest, now));
   }
 
   /** The Interest that will stay pending longest. */

@@ -1,5 +1,6 @@
 import type { InterestView } from "../wire/interest.js";
 import { LinkHeaders, NackReason } from "../wire/lp.js";
+import { onNextLeg } from "./detours.js";
 import type { Face } from "./face.js";
 import type { Fib, NextHop } from "./fib.js";
 import type { InRecord, OutRecord, PitEntry } from "./pit-entry.js";
@@ -50,8 +51,12 @@ export class PendingInterest implements Pending {
     return false;
   }
 
-  send(face: Face, fields = this.record.fields!.copy()): void {
-    const { interest, record } = this;
+  send(
+    face: Face,
+    fields = this.record.fields!.copy(),
+    interest = this.record.isGuest ? onNextLeg(this.interest) : this.interest,
+  ): void {
+    const { record } = this;
     if (record.heapIndex < 0) return; // rejected already
     if (interest.hopLimit === 0 && !face.local) return face.drop("hop-limit");
     if (interest.scope === "localhost" && !face.local) return face.drop("scope");
@@ -91,7 +96,7 @@ export class PendingInterest implements Pending {
   }
 
   private mayTake(face: Face): boolean {
-    if (face === this.face || !face.up) return false;
+    if ((face === this.face && !this.record.isGuest) || !face.up) return false;
     const { scope } = this.interest;
     return face.local || (scope === "localhop" ? this.face.local : scope !== "localhost");
   }

@@ -125,6 +125,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     const record = this.pit.recordArrival(entry ?? this.pit.insert(interest), face, interest, expiresAt);
     record.pitToken = headers.pitToken;
     record.fields = request.fields;
+    record.isGuest = request.isGuest === true;
     record.state = isGlobal ? this.caching.onMiss(request) : UNSEEN;
 
     this.dispatcher.dispatch(record, interest, headers, detour, now);

@@ -17,6 +17,8 @@ export class InRecord implements Placed {
   /** The hop fields that went upstream for it, and what the placement wished to keep. */
   fields: HopFields | undefined = undefined;
   state: unknown = undefined;
+  /** @internal Whether it is on another router's far detour. See detours.ts. */
+  isGuest = false;
   /** How often it has arrived. */
   arrivals = 0;
   /** @internal Neighbours in the face's list. */

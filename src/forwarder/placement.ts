@@ -11,6 +11,8 @@ export interface Request {
   readonly face: Face;
   /** The hop fields that it came with. On a miss they go upstream as the scheme leaves them. */
   readonly fields: HopFields;
+  /** @internal Set by an interceptor, if the Interest is on another router's far detour. See detours.ts. */
+  isGuest?: boolean;
 }
 
 /** A face that waits for a Data, with what `onMiss` returned for its Interest. */
@@ -58,6 +60,8 @@ export interface Detour {
   /** Whether Data from the detour may be stored here. */
   store: boolean;
   onFail?(): void;
+  /** @internal The RouterId that a far detour leads to. See detours.ts. */
+  destination?: string;
 }
 
 /** Sees each miss before the placement does. It may have the Interest Nacked at once, or sent on a detour. */

@@ -7,6 +7,7 @@ import { formatUri, parseHostAndPort, parseUri } from "../faces/uri.js";
 import { accessSchema } from "../management/options.js";
 import { MAX_NAME_LENGTH, MAX_NEIGHBORS } from "../neighbors/hello.js";
 import { routingSchema } from "../neighbors/routing/settings.js";
+import { nearestReplicaSchema } from "../schemes/nearest-replica/options.js";
 import { hookSpecSchema } from "../schemes/resolve.js";
 import { MAX_LEVEL } from "../wire/fields.js";
 import { prefixSchema as prefix } from "../wire/prefix.js";
@@ -91,6 +92,7 @@ export const configSchema = z.strictObject({
         .default(2 ** 31),
       placement: hookSpecSchema.default("lce"),
       replacement: hookSpecSchema.optional(),
+      nearestReplica: nearestReplicaSchema,
       maxRequestLevel: z.int().min(1).max(MAX_LEVEL).default(MAX_LEVEL),
     })
     .prefault({}),

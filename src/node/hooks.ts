@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { messageOf, UserError } from "../base/errors.js";
 import type { Choice } from "../forwarder/strategy-choice.js";
 import { UNSEEN } from "../forwarder/caching.js";
+import { startNearestReplica } from "../schemes/nearest-replica/index.js";
 import { BUILT_IN, type HookKind } from "../schemes/registry.js";
 import type { Hook } from "../schemes/resolve.js";
 import { Distance } from "../wire/fields.js";
@@ -25,7 +26,10 @@ export class Hooks {
     const { cache, strategies } = config;
     const before = this.applied;
     const keepsScheme =
-      before && isSame(before.cache.placement, cache.placement) && isSame(before.cache.replacement, cache.replacement);
+      before &&
+      isSame(before.cache.placement, cache.placement) &&
+      isSame(before.cache.replacement, cache.replacement) &&
+      isDeepStrictEqual(before.cache.nearestReplica, cache.nearestReplica);
     const keepsStrategies =
       before?.strategies.length === strategies.length &&
       before.strategies.every(
@@ -58,8 +62,9 @@ export class Hooks {
     this.strategyHost?.close();
   }
 
-  private prepareScheme(host: SchemeHost, { placement, replacement }: Config["cache"]): Install {
-    const { caching, pit } = this.parts.pipelines;
+  private prepareScheme(host: SchemeHost, { placement, replacement, nearestReplica }: Config["cache"]): Install {
+    const { caching, pit, dispatcher } = this.parts.pipelines;
+    if (nearestReplica) startNearestReplica(host, nearestReplica, dispatcher.detours.answered);
     const { name, fields = [], storeless = false } = placement.definition;
     const placer = start("placement", placement, ["onData"], () =>
       placement.definition.create(host, placement.options),

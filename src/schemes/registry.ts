@@ -28,6 +28,7 @@ import { benefit, dee } from "./dee/index.js";
 import { eecp } from "./eecp.js";
 import { gain, gainReplacement } from "./gain/index.js";
 import { nccm } from "./nccm/index.js";
+import { hash } from "./hash/index.js";
 import { nccr } from "./nccr/index.js";
 import { nec } from "./nec.js";
 import { popularity } from "./popularity.js";
@@ -60,6 +61,7 @@ export const BUILT_IN: { readonly [Kind in HookKind]: ReadonlyArray<Definitions[
     mpc,
     dbf,
     apc,
+    hash,
   ],
   replacement: [
     defineReplacement({ name: "lru", create: () => new Lru() }),

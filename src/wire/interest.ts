@@ -17,6 +17,8 @@ export class InterestView {
   readonly digest: string = "";
   readonly depth: number;
   readonly scope: Scope;
+  /** Whether its name has the digest of ApplicationParameters. */
+  readonly hasParameters: boolean;
   canBePrefix = false;
   mustBeFresh = false;
   /** The names of the ForwardingHint. */
@@ -59,6 +61,7 @@ export class InterestView {
     if (endsInDigest) this.digest = key.slice(-DIGEST_SIZE);
     this.hash = tableHash(this.key);
     this.depth = depth;
+    this.hasParameters = parameterDigests > 0;
     this.scope = scopeOf(key);
 
     this.nonceAt = element.end;
@@ -83,6 +86,13 @@ export class InterestView {
   /** A view that stays valid: this one, since received bytes are never reused. */
   retain(): InterestView {
     return this;
+  }
+
+  /** For an Interest that has one. */
+  withOtherNonce(nonce: number): InterestView {
+    const value = Buffer.allocUnsafe(4);
+    value.writeInt32BE(nonce);
+    return this.splice(this.nonceAt, this.nonceAt + 4, value);
   }
 
   /** For an Interest that has none. */
@@ -118,6 +128,7 @@ export class InterestView {
         break;
       case TT.Nonce:
         expectLength(element, 4);
+        this.nonceAt = element.valueStart;
         this.nonce = this.bytes.readInt32BE(element.valueStart);
         break;
       case TT.InterestLifetime:

@@ -19,6 +19,7 @@ export const DEFAULT_CAPACITY = 100;
 const pair = z.strictObject({
   placement: hookSpecSchema,
   replacement: hookSpecSchema.optional(),
+  nearestReplica: z.unknown().optional(),
   label: z.string().min(1).optional(),
 });
 

@@ -1,4 +1,5 @@
 import type { Clock, Timer } from "../../base/clock.js";
+import { isSameJourney } from "../../forwarder/detours.js";
 import type { Face } from "../../forwarder/face.js";
 import { DataPacketView } from "../../wire/data.js";
 import { RequestLevel, ResponseHops } from "../../wire/fields.js";
@@ -100,7 +101,7 @@ export class Consumers {
   /** Notes what became of an Interest. Returns whether it is a measured one, or undefined if it is no consumer's. */
   observe({ hash, nonce }: InterestView, fate: Fate): boolean | undefined {
     let fetch = this.pending.first(hash);
-    while (fetch && fetch.nonce !== nonce) fetch = this.pending.next(fetch);
+    while (fetch && !isSameJourney(fetch.nonce, nonce!)) fetch = this.pending.next(fetch);
     if (!fetch) return undefined;
     fetch.fate = fate;
     const origins = fetch.waiters[0].download.counts?.origins;

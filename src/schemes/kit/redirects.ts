@@ -3,14 +3,20 @@ import type { Neighbor } from "../../forwarder/neighborhood.js";
 import type { Detour, Request } from "../../forwarder/placement.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import { integerField } from "../../wire/hop-fields.js";
+import type { InterestView } from "../../wire/interest.js";
 import type { NameKey } from "../../wire/name.js";
 import { NameStats } from "./name-stats.js";
 
 /** On an Interest: answer from the store, or Nack at once. */
 export const StoreOnly = integerField(956, "StoreOnly", { max: 1 });
 
-/** A neighbour has two round trips and this long to answer. */
-const GRACE_MS = 50;
+/** A store has two round trips and this long to answer. */
+export const STORE_GRACE_MS = 50;
+
+/** How long to wait for a detour. Half the Interest's lifetime is always left for the ordinary way. */
+export function patience({ lifetime }: InterestView, delayMs: number, graceMs: number): number {
+  return Math.min(lifetime / 2, graceMs + 4 * delayMs);
+}
 
 interface Whereabouts {
   /** Undefined unless the item has migrated. */
@@ -76,7 +82,7 @@ export class Redirects {
     this.outcomes.add("sent");
     return {
       face: neighbor.face,
-      waitMs: Math.min(interest.lifetime / 2, isOnlyWay ? Infinity : GRACE_MS + 4 * (neighbor.delayMs ?? 0)),
+      waitMs: patience(interest, neighbor.delayMs ?? 0, isOnlyWay ? Infinity : STORE_GRACE_MS),
       amend: (detourFields) => detourFields.set(StoreOnly, 1),
       store: this.mayStore,
       onFail: () => {
