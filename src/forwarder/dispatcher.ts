@@ -94,7 +94,7 @@ export class Dispatcher {
 
   /** The Interest that will stay pending longest. */
   private latest(entry: PitEntry, now: number): PendingInterest {
-    const record = entry.inRecords.reduce((a, b) => (b.priority > a.priority ? b : a));
+    const record = entry.inRecords.reduce((a, b) => (b.expiresAt > a.expiresAt ? b : a));
     return new PendingInterest(this.pipelines, record, record.interest, now);
   }
 

@@ -61,7 +61,7 @@ export class PendingInterest implements Pending {
     if (interest.hopLimit === 0 && !face.local) return face.drop("hop-limit");
     if (interest.scope === "localhost" && !face.local) return face.drop("scope");
     this.acted = true;
-    this.entry.recordSend(face, interest, record.priority - this.now, this.now);
+    this.entry.recordSend(face, interest, record.expiresAt - this.now, this.now);
     const headers = new LinkHeaders();
     headers.fields = fields;
     headers.congestionMark = this.congestionMark;
@@ -106,7 +106,7 @@ export class PendingInterest implements Pending {
     const age = this.now - sent.sentAt;
     // Another consumer's first Interest joins one under way, provided that the upstream will wait about as long for it.
     const joins =
-      this.record.arrivals === 1 && sent.face !== this.face && sent.lifetime + 1 >= this.record.priority - this.now;
+      this.record.arrivals === 1 && sent.face !== this.face && sent.lifetime + 1 >= this.record.expiresAt - this.now;
     return age < Math.min(MAX_SUPPRESSION_MS, joins ? Infinity : FIRST_SUPPRESSION_MS * 2 ** (sent.sends - 1));
   }
 }

@@ -26,7 +26,7 @@ export interface Strategy {
   onInterest(pending: Pending): void;
   /** An upstream Nacked it. Unless this sends it elsewhere, the Nack goes down once every upstream has sent one. */
   onNack?(pending: Pending, upstream: Face, reason: number): void;
-  /** No Nack from upstream goes down: the Interest waits until it expires. */
+  /** No Nack from upstream goes down: the Interest waits until it expires. A loop gets no Nack either. */
   readonly keepsNacks?: boolean;
   /** The FIB gained a next hop for an Interest that is still pending. */
   onNextHop?(pending: Pending, upstream: Face): void;

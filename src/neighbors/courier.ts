@@ -5,17 +5,21 @@ import { LinkHeaders } from "../wire/lp.js";
 import { verifyData } from "../wire/signing.js";
 import { type Envelope, seal, unseal } from "./envelope.js";
 import type { Peer } from "./peer.js";
+import { WrongKeys } from "./wrong-keys.js";
 
 /** Signs and numbers the messages that this router sends, and checks the signatures of those that it gets. */
 export class Courier {
   /** The shared key. With none, a signature is only a checksum. */
   key: string | undefined = undefined;
   private serial = 0;
+  private readonly wrongKeys: WrongKeys;
 
   constructor(
     private readonly env: Environment,
     private readonly id: string,
-  ) {}
+  ) {
+    this.wrongKeys = new WrongKeys(env);
+  }
 
   send({ face, challenge, response }: Peer, topic: string, payload: Uint8Array, answering = response): boolean {
     if (!face.up) return false;
@@ -34,7 +38,11 @@ export class Courier {
   open(face: Face, message: DataPacketView): Envelope | undefined {
     face.counters.in.control++;
     face.counters.in.controlBytes += message.size;
-    if (!verifyData(message, this.key)) return void face.drop("bad-signature");
+    if (!verifyData(message, this.key)) {
+      this.wrongKeys.onBadSignature(face, this.key !== undefined);
+      return void face.drop("bad-signature");
+    }
+    this.wrongKeys.onGoodSignature(face);
     const envelope = unseal(message);
     return envelope.sender === this.id ? void face.drop("replay") : envelope;
   }

@@ -2,8 +2,6 @@ import { randomUUID } from "node:crypto";
 import type { Server } from "node:http";
 import { getSystemErrorMap, isDeepStrictEqual } from "node:util";
 
-import type { Logger } from "pino";
-
 import { SystemClock } from "../base/clock.js";
 import { messageOf, UserError } from "../base/errors.js";
 import { seededRandom } from "../base/random.js";
@@ -16,7 +14,7 @@ import { createHttpServer } from "../metrics/http.js";
 import { routerMetrics } from "../metrics/router-metrics.js";
 import type { Config } from "./config.js";
 import { defaultSocket } from "./default-socket.js";
-import { createLogger } from "./logger.js";
+import { createLogger, type Logger } from "./logger.js";
 import { Router } from "./router.js";
 import { statusOf } from "./status.js";
 
@@ -63,6 +61,7 @@ export class Daemon {
       status: () => statusOf(router),
       outcomes: router.schemeMetrics.counter("management_commands", "Management commands, by status code."),
     });
+    log.output.lost = router.schemeMetrics.counter("log_lines_lost", "Log lines that could not be written, by cause.");
     this.setAccess(startedWith);
   }
 

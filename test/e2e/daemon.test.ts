@@ -1,10 +1,12 @@
-import { existsSync, writeFileSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { existsSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-import { expect, test } from "vitest";
+import { Interest } from "@ndn/packet";
+import { expect, onTestFinished, test } from "vitest";
 
 import { data, interest } from "../support/packets.js";
-import { cairn, Child, eventually, RunningDaemon, scratch } from "../support/processes.js";
+import { CAIRN, cairn, Child, eventually, freePort, RunningDaemon, scratch } from "../support/processes.js";
 import { rawPeer } from "../support/sockets.js";
 
 test("SIGTERM ends it with status 0 and takes its socket away, even with a client connected", async () => {
@@ -69,3 +71,32 @@ test("a program runs a router through the library, and ends by itself once it cl
   const child = new Child(["--input-type=module", "-e", program]);
   expect([await child.exited, child.stdout, child.stderr]).toEqual([0, "1\n", ""]);
 });
+
+test.runIf(existsSync("/dev/full")).each(["json", "pretty"])(
+  "with a full disk under its %s log it forwards, and counts the lines lost",
+  async (format) => {
+    const [socket, http] = [`unix://${join(scratch(), "nfd.sock")}`, `127.0.0.1:${await freePort()}`];
+    const full = openSync("/dev/full", "w");
+    const settings = [`listen=${socket}`, `http=${http}`, `log.format=${format}`];
+    const daemon = spawn(process.execPath, [CAIRN, "run", "--set", ...settings], { stdio: ["ignore", full, full] });
+    onTestFinished(() => void daemon.kill("SIGKILL"));
+    const lost = async () =>
+      Number(
+        /^cairn_log_lines_lost_total\{.*ENOSPC.*\} (\d+)/m.exec(
+          await (await fetch(`http://${http}/metrics`)).text(),
+        )?.[1],
+      );
+    const before = await eventually(async () => {
+      const count = await lost();
+      expect(count).toBeGreaterThan(0);
+      return count;
+    });
+    daemon.kill("SIGHUP");
+    await eventually(async () => expect(await lost()).toBeGreaterThan(before));
+
+    const consumer = await rawPeer(socket);
+    const asked = interest("/localhost/nfd/status/general", Interest.CanBePrefix);
+    consumer.send(asked.bytes.subarray(asked.start, asked.end));
+    await eventually(() => expect(consumer.frames).toHaveLength(1));
+  },
+);

@@ -52,3 +52,12 @@ test("SIGHUP applies a new file and keeps the faces; a wrong file changes nothin
   expect((await statusOf(daemon)).tables.routes).toBe(0);
   expect(await daemon.stop()).toBe(0);
 });
+
+test("SIGHUP refuses a file that has been emptied, but takes {} for the defaults", async () => {
+  const daemon = await RunningDaemon.start({ cache: { capacity: 7 } });
+  for (const text of ["", " \n\n", "---\n# cache:\n#   capacity: 7\n"]) {
+    expect((await reload(daemon, text, "reload failed; the old configuration stays")).cause).toMatch(/is now empty/);
+  }
+  expect((await statusOf(daemon)).cache.capacity).toBe(7);
+  expect((await reload(daemon, "{}", "configuration reloaded")).capacity).toBe(65_536);
+});

@@ -18,11 +18,12 @@ export function define(command: Command): void {
 
 async function run({ config: file, set }: Options): Promise<void> {
   tuneHeap();
-  const { loadConfig } = await import("../../node/config.js");
+  const { ConfigFile } = await import("../../node/config-file.js");
   const { Daemon } = await import("../../node/daemon.js");
   const { NFD_SOCKET } = await import("../../node/default-socket.js");
 
-  const starting = loadConfig(file, set).then((config) => Daemon.start(config));
+  const configFile = new ConfigFile(file, set);
+  const starting = configFile.load().then((config) => Daemon.start(config));
   const stop = async (signal: string): Promise<void> => {
     const daemon = await starting;
     daemon.log.info({ signal }, "stopping");
@@ -37,7 +38,7 @@ async function run({ config: file, set }: Options): Promise<void> {
   const reload = async (): Promise<void> => {
     const daemon = await starting;
     try {
-      daemon.reload(await loadConfig(file, set));
+      daemon.reload(await configFile.load());
     } catch (error) {
       daemon.log.error({ cause: messageOf(error) }, "reload failed; the old configuration stays");
     }
