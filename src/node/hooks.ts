@@ -5,10 +5,14 @@ import type { Choice } from "../forwarder/strategy-choice.js";
 import { UNSEEN } from "../forwarder/caching.js";
 import { startNearestReplica } from "../schemes/nearest-replica/index.js";
 import { BUILT_IN, type HookKind } from "../schemes/registry.js";
-import type { Hook } from "../schemes/resolve.js";
+import { type Hook, isBuiltIn } from "../schemes/resolve.js";
 import { Distance } from "../wire/fields.js";
 import type { Config } from "./config.js";
 import { type HostParts, SchemeHost } from "./scheme-host.js";
+
+export function usesOwnHooks({ cache, strategies }: Config): boolean {
+  return ![cache.placement, cache.replacement, ...strategies.map(({ strategy }) => strategy)].every(isBuiltIn);
+}
 
 /** Puts to work hooks that have been created. Until then they can be dropped, with nothing changed. */
 type Install = () => void;

@@ -22,6 +22,10 @@ export interface Hook<Kind extends HookKind> {
   options: unknown;
 }
 
+export function isBuiltIn({ definition }: Hook<HookKind>): boolean {
+  return Object.values<readonly unknown[]>(BUILT_IN).some((all) => all.includes(definition));
+}
+
 export function isHookFile(name: string): boolean {
   return name.includes("/") || /\.[cm]?[jt]s$/.test(name);
 }

@@ -1,5 +1,5 @@
 // NCCM: Wang et al., "A minimum cost cache management framework for information-centric networks with network coding",
-// Computer Networks 2016. This is the router of its Figure 2; src/controller plans.
+// Computer Networks 2016. This is the router of its Figure 2; controller/ plans.
 import type { Detour, Placement } from "../../forwarder/placement.js";
 import { definePlacement, type SchemeContext } from "../../forwarder/scheme.js";
 import { MAX_REPORTED, type Report } from "./messages.js";

@@ -127,6 +127,17 @@ describe("Kubernetes manifests", () => {
     }
   });
 
+  test("have Prometheus scrape the controller as well as its router", async () => {
+    const objects = await objectsOf(CODED);
+    const service = objects.find(({ metadata }) => metadata.name === "controller");
+    const pod = objects.find(({ kind, metadata }) => kind === "Deployment" && metadata.name === "b").spec.template;
+    const files = objects.find(({ stringData }) => stringData?.["controller.yaml"]).stringData;
+    const { ports } = pod.spec.containers[1];
+    expect(parse(files["controller.yaml"]).http).toBe("0.0.0.0:9364");
+    expect([service.spec.selector, ports[0].containerPort]).toEqual([pod.metadata.labels, 9364]);
+    expect([pod, service].map(({ metadata }) => metadata.annotations["prometheus.io/port"])).toEqual(["9363", "9364"]);
+  });
+
   test("keep NCCM's keys in Secrets, and its controller beside its router", async () => {
     const objects = await objectsOf(CODED);
     expect(JSON.stringify(objects.filter(({ kind }) => kind === "ConfigMap"))).not.toMatch(/secret|Key/);

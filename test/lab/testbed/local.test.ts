@@ -96,6 +96,24 @@ describe("nothing is left behind", () => {
     expect([(await testbed("down")).status, readdirSync(testbeds)]).toEqual([0, []]);
   });
 
+  test.each(["is there", "was killed"])(
+    "by a router that loops, when its supervisor %s",
+    async (fate) => {
+      const { env, testbed, testbeds } = testbedUser();
+      const { set, pids } = probe(`process.on("SIGUSR2", () => {
+      appendFileSync(process.env.TMPDIR + "/parent", process.ppid + " ");
+      for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+    });`);
+      expect((await testbed("up", fileOf(PAIR), ...set)).status).toBe(0);
+      process.kill(pids()[0], "SIGUSR2");
+      const supervisor = await eventually(() => parseInt(readFileSync(join(env.TMPDIR, "parent"), "utf8")));
+      if (fate === "was killed") process.kill(supervisor, "SIGKILL");
+      await eventually(() => expect(isRunning(supervisor)).toBe(fate === "is there"));
+      expect([(await testbed("down")).status, pids().filter(isRunning), readdirSync(testbeds)]).toEqual([0, [], []]);
+    },
+    120_000,
+  );
+
   test.each(["--port", "--base-port"])("by a %s that is in use", async (flag) => {
     const { testbed, testbeds } = testbedUser();
     const server = createServer().listen(0, "127.0.0.1");

@@ -22,6 +22,7 @@ const NDN_PORTS = [
   { name: "ndn-tcp", port: NDN_PORT, protocol: "TCP" },
   { name: "metrics", port: HTTP_PORT, protocol: "TCP" },
 ];
+const CONTROLLER_PORTS = [{ name: "controller", port: CONTROLLER_HTTP_PORT, protocol: "TCP" }];
 
 /** For each router: its configuration, a Service and a Deployment. */
 export function kubernetesFiles(spec: TestbedSpec, image = "ndn-cairn:testbed"): Files {
@@ -32,6 +33,7 @@ export function kubernetesFiles(spec: TestbedSpec, image = "ndn-cairn:testbed"):
       const sidecars = n === controller?.router ? [controllerContainer(controller, CONTROLLER_HTTP_PORT)] : [];
       return [serviceOf(router.name), ...workloadOf([router, ...sidecars], image, isSecret)];
     }),
+    ...(controller ? [controllerServiceOf(spec.names[controller.router])] : []),
     ...trafficContainers(spec).flatMap((container) => workloadOf([container], image, false)),
   ];
   const header =
@@ -50,17 +52,23 @@ function serviceOf(name: string): object {
   return { apiVersion: "v1", kind: "Service", metadata, spec };
 }
 
+/** A pod's annotations can name only one port, which is its router's. So a Service names the controller's. */
+function controllerServiceOf(router: string): object {
+  const metadata = { ...metadataOf("controller"), annotations: scrapedAt(CONTROLLER_HTTP_PORT) };
+  const spec = { clusterIP: "None", selector: metadataOf(router).labels, ports: CONTROLLER_PORTS };
+  return { apiVersion: "v1", kind: "Service", metadata, spec };
+}
+
+function scrapedAt(port: number): Record<string, string> {
+  return { "prometheus.io/scrape": "true", "prometheus.io/port": `${port}`, "prometheus.io/path": "/metrics" };
+}
+
 /** One pod of these containers, and their files. */
 function workloadOf(containers: Container[], image: string, isSecret: boolean): object[] {
   const [{ name, command }] = containers;
   const metadata = metadataOf(name);
   const { labels } = metadata;
   const data = Object.fromEntries(containers.flatMap(({ files }) => Object.entries(files)));
-  const annotations = {
-    "prometheus.io/scrape": "true",
-    "prometheus.io/port": `${HTTP_PORT}`,
-    "prometheus.io/path": "/metrics",
-  };
   const pod = {
     automountServiceAccountToken: false,
     enableServiceLinks: false,
@@ -76,7 +84,7 @@ function workloadOf(containers: Container[], image: string, isSecret: boolean): 
     // Two pods of one router at once would be one neighbour with two addresses.
     strategy: { type: "Recreate" },
     selector: { matchLabels: labels },
-    template: { metadata: { labels, ...(command[0] === "run" && { annotations }) }, spec: pod },
+    template: { metadata: { labels, ...(command[0] === "run" && { annotations: scrapedAt(HTTP_PORT) }) }, spec: pod },
   };
   return [
     {
@@ -98,8 +106,8 @@ function containerOf({ name, command }: Container, image: string): object {
     name,
     image,
     args: command,
-    ...(isRouter && { ports: NDN_PORTS.map(({ port, ...rest }) => ({ ...rest, containerPort: port })) }),
     ...(command[0] !== "traffic" && {
+      ports: (isRouter ? NDN_PORTS : CONTROLLER_PORTS).map(({ port, ...rest }) => ({ ...rest, containerPort: port })),
       startupProbe: { ...probe("/healthz"), failureThreshold: 24 },
       livenessProbe: probe("/healthz"),
       readinessProbe: probe("/readyz"),

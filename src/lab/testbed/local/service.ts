@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { UserError } from "../../../base/errors.js";
 import type { Settings } from "../../experiment/model.js";
 import { fetchText, logTail, START_TIMEOUT_MS } from "../deployment/deployment.js";
+import { notePid } from "./leftovers.js";
 
 const CAIRN = fileURLToPath(new URL("../../../cli/main.js", import.meta.url));
 const EXIT_WITH_PARENT = new URL("exit-with-parent.js", import.meta.url).href;
@@ -45,6 +46,7 @@ export class Service {
     // In a group of its own, so that Ctrl-C reaches only the parent, which then stops all in order.
     const child = (this.child = spawn(process.execPath, args, { stdio: ["pipe", output, output], detached: true }));
     closeSync(output);
+    if (child.pid) notePid(this.file, child.pid);
     this.ended = new Promise((resolve) => {
       const end = (fate: string): void => {
         if (this.child === child) [this.child, this.fate] = [undefined, fate];

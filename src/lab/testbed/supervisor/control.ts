@@ -1,4 +1,4 @@
-// Each testbed has a folder, and in it a socket on which its supervisor answers. No process is ever found by its id.
+// Each testbed has a folder, and in it a socket on which its supervisor answers.
 import { existsSync, lstatSync, mkdirSync, rmSync } from "node:fs";
 import { request } from "node:http";
 import { dirname, join } from "node:path";
@@ -9,6 +9,7 @@ import { parseUri } from "../../../faces/uri.js";
 import { userSocket } from "../../../node/default-socket.js";
 import { ComposeProject } from "../compose/docker.js";
 import type { Snapshot } from "../live/snapshot.js";
+import { killLeftovers } from "../local/leftovers.js";
 
 export function folderOf(name: string): string {
   const home = dirname(userSocket());
@@ -52,7 +53,8 @@ export async function takeDown(folder: string): Promise<boolean> {
   if (answer?.failure) throw new UserError(answer.failure);
   if (answer) return true;
   if (!existsSync(folder)) return false;
-  // The supervisor was killed. Its processes went with it, but containers do not.
+  // The supervisor was killed. Containers outlive it, and so does a process that is stuck.
+  await killLeftovers(folder);
   if (existsSync(join(folder, "docker-compose.yml"))) await (await ComposeProject.of(folder)).remove();
   rmSync(folder, { recursive: true, force: true });
   return true;
