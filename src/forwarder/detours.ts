@@ -21,7 +21,7 @@ import type { StrategyChoice } from "./strategy-choice.js";
 const LEG = 2 ** 30;
 
 export function onNextLeg(interest: InterestView): InterestView {
-  return interest.withOtherNonce((interest.nonce! + LEG) | 0);
+  return interest.withNonce((interest.nonce! + LEG) | 0);
 }
 
 /** Whether two nonces may be those of one Interest, on whichever legs. */

@@ -15,7 +15,7 @@ import type { Strategy } from "./strategy.js";
 
 /** Chooses who sends a pending Interest on: its application, a scheme's detour, or the strategy of its prefix. */
 export class Dispatcher {
-  readonly strategies = new StrategyChoice();
+  readonly strategies: StrategyChoice;
   readonly detours: Detours;
   /** Interests that joined one already upstream, or were suppressed as early retransmissions. */
   aggregated = 0;
@@ -26,6 +26,7 @@ export class Dispatcher {
     private readonly env: Environment,
     private readonly pipelines: OutgoingPipelines & { faces: FaceTable },
   ) {
+    this.strategies = new StrategyChoice(pipelines.fib);
     this.detours = new Detours(env, pipelines, this.strategies, (record) =>
       this.onInterest(new PendingInterest(pipelines, record, record.interest, env.clock.now())),
     );
@@ -58,8 +59,14 @@ export class Dispatcher {
 
   onData(entry: PitEntry, upstream: Face, data: DataPacketView): void {
     this.detours.answered.emit(entry, upstream, data);
-    if (this.strategies.lookup(entry.key).onData)
-      this.tell(entry, (strategy) => strategy.onData!(entry, upstream, data));
+    if (this.strategies.chosenFor(entry.key).onData)
+      this.tell(entry, (strategy) => strategy.onData?.(entry, upstream, data));
+  }
+
+  onUnsolicitedData(upstream: Face, data: DataPacketView): void {
+    upstream.drop("unsolicited");
+    if (this.strategies.chosenFor(data.key).onUnsolicitedData)
+      this.tell(data, (strategy) => strategy.onUnsolicitedData?.(upstream, data));
   }
 
   onTimeout(entry: PitEntry): void {
@@ -98,7 +105,7 @@ export class Dispatcher {
     return new PendingInterest(this.pipelines, record, record.interest, now);
   }
 
-  private tell(entry: PitEntry, call: (strategy: Strategy) => void): void {
-    this.env.faults.guard("strategy", call)(this.strategies.lookup(entry.key));
+  private tell({ key }: { key: NameKey }, call: (strategy: Strategy) => void): void {
+    this.env.faults.guard("strategy", call)(this.strategies.lookup(key));
   }
 }

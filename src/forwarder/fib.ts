@@ -21,6 +21,8 @@ export interface FibEntry {
 /** The forwarding table. The RIB fills it, and bounds it. */
 export class Fib {
   readonly nextHopAdded = new Listeners<[prefix: NameKey, NextHop]>();
+  /** The prefixes that are groups, whose next hops are the branches of a tree. Routing keeps this. */
+  readonly groups = new Set<NameKey>();
   private readonly table = new PrefixTable<FibEntry>();
   private readonly prefixesByFace = new Map<Face, Set<NameKey>>();
 
@@ -35,6 +37,13 @@ export class Fib {
   /** By longest-prefix match. */
   lookup(key: NameKey): FibEntry | undefined {
     return this.table.match(key);
+  }
+
+  /** The group whose route a name takes, if it takes one's. */
+  groupOf(key: NameKey): NameKey | undefined {
+    if (this.groups.size === 0) return undefined;
+    const prefix = this.lookup(key)?.prefix;
+    return prefix !== undefined && this.groups.has(prefix) ? prefix : undefined;
   }
 
   /** The next hops of `entry` for this host's applications, which take a last resort only if there is nothing else. */

@@ -5,10 +5,7 @@ import type { Face } from "./face.js";
 import type { Fib, NextHop } from "./fib.js";
 import type { InRecord, OutRecord, PitEntry } from "./pit-entry.js";
 import type { Pending } from "./strategy.js";
-
-/** NFD's figures: a retransmission waits 10 ms, and each further one twice as long. */
-const FIRST_SUPPRESSION_MS = 10;
-const MAX_SUPPRESSION_MS = 250;
+import { DEFAULT_SUPPRESSION, type Suppression } from "./suppression.js";
 
 /** The pipelines that a strategy's actions lead into. */
 export interface OutgoingPipelines {
@@ -44,9 +41,9 @@ export class PendingInterest implements Pending {
     return allowed.length > 1 ? allowed.sort((a, b) => isSilent(a) - isSilent(b)) : allowed;
   }
 
-  isSuppressed(face?: Face): boolean {
+  isSuppressed(face?: Face, suppression = DEFAULT_SUPPRESSION): boolean {
     for (const record of this.entry.outRecords) {
-      if ((!face || record.face === face) && this.isCoveredBy(record)) return true;
+      if ((!face || record.face === face) && this.isCoveredBy(record, suppression)) return true;
     }
     return false;
   }
@@ -67,6 +64,10 @@ export class PendingInterest implements Pending {
     headers.congestionMark = this.congestionMark;
     if (face.localFields) headers.incomingFaceId = this.face.id;
     face.send(interest, headers);
+  }
+
+  sendWithNonce(face: Face, nonce: number): void {
+    this.send(face, undefined, this.interest.withNonce(nonce));
   }
 
   reject(reason: number): void {
@@ -101,12 +102,13 @@ export class PendingInterest implements Pending {
     return face.local || (scope === "localhop" ? this.face.local : scope !== "localhost");
   }
 
-  private isCoveredBy(sent: OutRecord): boolean {
+  private isCoveredBy(sent: OutRecord, suppression: Suppression): boolean {
     if (!sent.isPending(this.now)) return false;
     const age = this.now - sent.sentAt;
     // Another consumer's first Interest joins one under way, provided that the upstream will wait about as long for it.
     const joins =
       this.record.arrivals === 1 && sent.face !== this.face && sent.lifetime + 1 >= this.record.expiresAt - this.now;
-    return age < Math.min(MAX_SUPPRESSION_MS, joins ? Infinity : FIRST_SUPPRESSION_MS * 2 ** (sent.sends - 1));
+    const { retxSuppressionInitial: initial, retxSuppressionMax: max, retxSuppressionMultiplier: factor } = suppression;
+    return age < Math.min(max, joins ? Infinity : initial * factor ** (sent.sends - 1));
   }
 }

@@ -137,7 +137,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
     // PIT match.
     const entries = this.pit.match(data);
-    if (entries.length === 0) return face.drop("unsolicited");
+    if (entries.length === 0) return this.dispatcher.onUnsolicitedData(face, data);
     let downstreams = entries[0].inRecords;
     let bypass = headers.noCache ? "no-cache" : undefined;
     let roundTripMs = 0;

@@ -22,10 +22,13 @@ const KEY_TYPES = ["ec", "rsa", "ed25519"];
 
 /** Reads an NDN certificate in base64, as `ndnsec cert-dump` writes it. */
 export function readCertificate(file: string): Certificate {
-  const base64 = readText(file);
+  return decodeCertificate(Buffer.from(readText(file), "base64"), file);
+}
+
+export function decodeCertificate(bytes: Buffer, file: string): Certificate {
   let data: Data;
   try {
-    data = Decoder.decode(Buffer.from(base64, "base64"), Data);
+    data = Decoder.decode(bytes, Data);
   } catch {
     throw new InputError({ file }, 'is not an NDN certificate in base64, such as "ndnsec cert-dump" writes');
   }

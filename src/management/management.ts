@@ -5,7 +5,6 @@ import type { Sockets } from "../faces/sockets.js";
 import { CONTENT_STORE_FACE_ID } from "../forwarder/face-table.js";
 import type { Face, Receiver } from "../forwarder/face.js";
 import type { Pipelines } from "../forwarder/pipelines.js";
-import type { Choice } from "../forwarder/strategy-choice.js";
 import { InterestView } from "../wire/interest.js";
 import { LinkHeaders } from "../wire/lp.js";
 import { keyOf, type NameKey, uriOf } from "../wire/name.js";
@@ -27,7 +26,7 @@ import { csModule } from "./modules/cs.js";
 import { FacesModule } from "./modules/faces.js";
 import { fibModule, ribModule } from "./modules/routes.js";
 import { statusModule } from "./modules/status.js";
-import { strategyModule } from "./modules/strategy-choice.js";
+import { type StrategyMaker, strategyModule } from "./modules/strategy-choice.js";
 import { Publisher } from "./publisher.js";
 import { reply, type Send } from "./reply.js";
 import type { Rib } from "./rib.js";
@@ -49,7 +48,7 @@ export interface Managed {
   pipelines: Pipelines;
   rib: Rib;
   sockets: Pick<Sockets, "connect" | "listening">;
-  strategyNamed: (name: string) => Choice | undefined;
+  strategyNamed: StrategyMaker;
   status: () => object;
   /** Counts commands by status code. */
   outcomes: Tally;

@@ -19,6 +19,11 @@ export interface Route extends NextHop {
   readonly expiresAt?: number;
 }
 
+/** Whether an application, or a forwarder that speaks for one, has registered it. */
+export function isApplications({ origin }: Route): boolean {
+  return origin === Origin.App || origin === Origin.Client || origin === Origin.PrefixAnnouncement;
+}
+
 class RibNode {
   children: Map<NameKey, RibNode> | undefined = undefined;
   routes: readonly Route[] = [];

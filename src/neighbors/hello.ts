@@ -22,6 +22,8 @@ export interface Hello {
   listenPort?: number;
   /** Whether the sender reads and writes several frames to a datagram. */
   batches: boolean;
+  /** Whether it routes groups, which the first release does not. */
+  groups?: boolean;
   /** The RouterIds of its live neighbours. */
   neighbors: string[];
   edp: EdpFrame;
@@ -38,6 +40,7 @@ const T = {
   Batches: 152,
   Neighbor: 153,
   Edp: 155,
+  Groups: 156,
 };
 
 export function encodeHello(hello: Hello): Buffer {
@@ -51,6 +54,7 @@ export function encodeHello(hello: Hello): Buffer {
     hello.batches && [T.Batches],
     ...hello.neighbors.map((id): Encodable => [T.Neighbor, encodeBinary(id)]),
     [T.Edp, ...encodeEdp(hello.edp)],
+    hello.groups && [T.Groups],
   );
 }
 
@@ -65,7 +69,8 @@ const RULES = new EvDecoder<Hello>("Hello")
   .add(T.ListenPort, (hello, { nni }) => (hello.listenPort = nni))
   .add(T.Batches, (hello) => (hello.batches = true))
   .add(T.Neighbor, (hello, { value }) => hello.neighbors.push(decodeBinary(value, ROUTER_ID_SIZE)), { repeat: true })
-  .add(T.Edp, (hello, { vd }) => (hello.edp = EDP_RULES.decodeValue({} as EdpFrame, vd)), required);
+  .add(T.Edp, (hello, { vd }) => (hello.edp = EDP_RULES.decodeValue({} as EdpFrame, vd)), required)
+  .add(T.Groups, (hello) => (hello.groups = true));
 
 export function decodeHello(payload: Uint8Array): Hello {
   return decodeRecord(RULES, { batches: false, neighbors: [] as string[] } as Hello, payload);

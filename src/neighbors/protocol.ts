@@ -14,6 +14,7 @@ import { EdgeDegree } from "./edp.js";
 import { type Envelope, MAX_TOPIC_SIZE } from "./envelope.js";
 import { decodeHello, encodeHello, type Hello, HELLO_TOPIC } from "./hello.js";
 import { Peer } from "./peer.js";
+import { GROUPS_TOPIC } from "./routing/message.js";
 
 /** A neighbour is lost after this many hello intervals of silence: four hellos in a row. */
 const HOLD_INTERVALS = 4.5;
@@ -220,6 +221,7 @@ export class NeighborProtocol implements Neighborhood {
       capacity: this.capacity(),
       sentAt: now,
       batches: batch,
+      groups: this.topics.has(GROUPS_TOPIC),
       neighbors: this.live.map(({ id }) => id),
       edp: this.edp.nextFrame(now),
     };

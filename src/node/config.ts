@@ -11,6 +11,7 @@ import { type Hook, resolveHook } from "../schemes/resolve.js";
 import type { NameKey } from "../wire/name.js";
 import { configSchema } from "./config-schema.js";
 import { withOverrides } from "./overrides.js";
+import { resolveRouting, type RoutingConfig } from "./readvertising.js";
 
 type Checked = z.output<typeof configSchema>;
 
@@ -18,6 +19,7 @@ type Checked = z.output<typeof configSchema>;
 export interface Config extends Omit<Checked, "name" | "cache" | "strategies" | "access"> {
   name: string;
   access: AccessOptions;
+  routing: RoutingConfig;
   cache: Omit<Checked["cache"], "placement" | "replacement"> & {
     placement: Hook<"placement">;
     replacement: Hook<"replacement">;
@@ -54,6 +56,7 @@ export async function resolveConfig(document: InputDocument): Promise<Config> {
     cache: { ...cache, placement, replacement },
     strategies,
     access: resolveAccess(checked.access, document),
+    routing: resolveRouting(checked.routing, document),
   };
 }
 

@@ -57,7 +57,7 @@ export class Daemon {
       pipelines,
       rib,
       sockets: this.sockets,
-      strategyNamed: (name) => router.hooks.strategyNamed(name),
+      strategyNamed: (name, parameters) => router.hooks.strategyNamed(name, parameters),
       status: () => statusOf(router),
       outcomes: router.schemeMetrics.counter("management_commands", "Management commands, by status code."),
     });

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { messageOf, UserError } from "../base/errors.js";
 import type { Choice } from "../forwarder/strategy-choice.js";
 import { UNSEEN } from "../forwarder/caching.js";
+import { optionsFrom, type StrategyParameters } from "../management/strategy-parameters.js";
 import { startNearestReplica } from "../schemes/nearest-replica/index.js";
 import { BUILT_IN, type HookKind } from "../schemes/registry.js";
 import { type Hook, isBuiltIn } from "../schemes/resolve.js";
@@ -55,10 +56,15 @@ export class Hooks {
   }
 
   /** For management: a built-in strategy, or one that the configuration has loaded. */
-  strategyNamed(name: string): Choice | undefined {
-    const configured = this.applied?.strategies.find(({ strategy }) => strategy.definition.name === name)?.strategy;
-    const definition = configured?.definition ?? BUILT_IN.strategy.find((one) => one.name === name);
-    return definition && { name, strategy: definition.create(this.strategyHost!, configured?.options ?? {}) };
+  strategyNamed(name: string, parameters?: StrategyParameters): Choice | undefined {
+    const builtIn = BUILT_IN.strategy.find((one) => one.name === name);
+    const loaded = this.applied?.strategies
+      .map(({ strategy }) => strategy)
+      .find(({ definition }) => definition.name === name && definition !== builtIn);
+    const definition = loaded?.definition ?? builtIn;
+    if (!definition) return undefined;
+    const options = optionsFrom(definition, loaded?.options, parameters, this.parts.env.log);
+    return { name, strategy: definition.create(this.strategyHost!, options) };
   }
 
   close(): void {
@@ -102,7 +108,7 @@ export class Hooks {
     return () => {
       this.strategyHost?.close();
       this.strategyHost = host;
-      for (const { prefix } of this.applied?.strategies ?? []) table.unset(prefix);
+      for (const { prefix } of this.applied?.strategies ?? []) table.reset(prefix);
       strategies.forEach(({ prefix }, index) => table.set(prefix, choices[index]));
     };
   }

@@ -46,7 +46,7 @@ export class Router {
     this.rib = new Rib(env, pipelines.fib, pipelines.faces);
     this.neighbors = new NeighborProtocol(env, () => this.store.capacity);
     pipelines.onControl = (face, message) => this.neighbors.receive(face, message);
-    this.routing = new Routing(env, this.neighbors, this.rib);
+    this.routing = new Routing(env, this.neighbors, this.rib, pipelines);
     this.hooks = new Hooks({
       env,
       pipelines,

@@ -1,6 +1,7 @@
 import { VERSION } from "../base/version.js";
 import { FaceCounters } from "../forwarder/face.js";
 import type { Router } from "./router.js";
+import type { GroupStatus } from "./routing.js";
 
 /** One router at a glance: what /status serves. */
 export interface Status {
@@ -23,6 +24,8 @@ export interface Status {
   tables: { faces: number; routes: number; fibEntries: number; pitEntries: number };
   /** Prefixes that routing has a way to, and the updates that it has still to deal with: none once converged. */
   routing: { prefixes: number; backlog: number };
+  /** The groups that it knows: how many, and the first 100. A router of the first release leaves this out. */
+  groups?: { count: number; listed: GroupStatus[] };
   neighbors: Array<{ uri: string; name: string; alive: boolean; delayMs?: number; bytesIn: number; bytesOut: number }>;
   drops: Record<string, number>;
 }
@@ -49,6 +52,7 @@ export function statusOf({ config, store, neighbors, rib, routing, pipelines }: 
     },
     tables: { faces: faces.size, routes: rib.size, fibEntries: fib.size, pitEntries: pit.size },
     routing: routing.status,
+    groups: { count: fib.groups.size, listed: routing.listGroups() },
     neighbors: neighbors.peers.map(({ face, name, alive, delayMs }) => ({
       uri: face.label,
       name,

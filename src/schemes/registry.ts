@@ -1,12 +1,10 @@
 import {
   defineReplacement,
-  defineStrategy,
   type PlacementDefinition,
   type ReplacementDefinition,
   type StrategyDefinition,
 } from "../forwarder/scheme.js";
-import { bestRoute } from "../forwarder/strategies/best-route.js";
-import { multicast } from "../forwarder/strategies/multicast.js";
+import { STRATEGIES } from "../forwarder/strategies/index.js";
 import { Arc } from "../store/replacement/arc.js";
 import { Fifo } from "../store/replacement/fifo.js";
 import { Lfu } from "../store/replacement/lfu.js";
@@ -78,8 +76,5 @@ export const BUILT_IN: { readonly [Kind in HookKind]: ReadonlyArray<Definitions[
     clpcReplacement,
     gainReplacement,
   ],
-  strategy: [
-    defineStrategy({ name: "best-route", create: () => bestRoute }),
-    defineStrategy({ name: "multicast", create: () => multicast }),
-  ],
+  strategy: STRATEGIES,
 };

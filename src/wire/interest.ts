@@ -88,17 +88,11 @@ export class InterestView {
     return this;
   }
 
-  /** For an Interest that has one. */
-  withOtherNonce(nonce: number): InterestView {
-    const value = Buffer.allocUnsafe(4);
-    value.writeInt32BE(nonce);
-    return this.splice(this.nonceAt, this.nonceAt + 4, value);
-  }
-
-  /** For an Interest that has none. */
+  /** Adds a nonce, or replaces the one that it has. */
   withNonce(nonce: number): InterestView {
     const element = Buffer.of(TT.Nonce, 4, 0, 0, 0, 0);
     element.writeInt32BE(nonce, 2);
+    if (this.nonce !== undefined) return this.splice(this.nonceAt, this.nonceAt + 4, element.subarray(2));
     return this.splice(this.nonceAt, this.nonceAt, element);
   }
 

@@ -49,7 +49,7 @@ export async function managed(settings: object = {}) {
   const management = new Management({
     ...router,
     sockets: { listening: [], connect: () => Promise.reject(new Error("no sockets here")) },
-    strategyNamed: (name) => router.hooks.strategyNamed(name),
+    strategyNamed: (...named) => router.hooks.strategyNamed(...named),
     status: () => statusOf(router),
     outcomes,
   });

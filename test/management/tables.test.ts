@@ -2,9 +2,8 @@ import { CsInfo, StrategyChoice } from "@ndn/nfdmgmt";
 import { ImplicitDigest, Name } from "@ndn/packet";
 import { describe, expect, test } from "vitest";
 
-import { multicast } from "../../src/forwarder/strategies/multicast.js";
 import { keyOf, uriOf } from "../../src/wire/name.js";
-import { data } from "../support/packets.js";
+import { data, interest } from "../support/packets.js";
 import { managed, parametersOf } from "./managed.js";
 
 const STRATEGY = "/localhost/nfd/strategy";
@@ -58,28 +57,55 @@ describe("strategy-choice", () => {
       );
     const { body } = await admin.command("strategy-choice/set", { name: "/p", strategy: `${STRATEGY}/multicast` });
     expect(uriOf(body.strategy)).toBe(`${STRATEGY}/multicast/54=%05`);
-    expect(router.pipelines.dispatcher.strategies.lookup(keyOf("/p/x"))).toBe(multicast);
+    expect(router.pipelines.dispatcher.strategies.lookup(keyOf("/p/x")).formsGroups).toBe(true);
     expect(await listed()).toEqual([
       ["/", `${STRATEGY}/best-route/54=%05`],
+      ["/localhost", `${STRATEGY}/multicast/54=%05`],
+      ["/localhost/nfd", `${STRATEGY}/best-route/54=%05`],
+      ["/ndn/broadcast", `${STRATEGY}/multicast/54=%05`],
       ["/p", `${STRATEGY}/multicast/54=%05`],
     ]);
     await admin.command("strategy-choice/unset", { name: "/p" });
-    expect(await listed()).toHaveLength(1);
+    await admin.command("strategy-choice/unset", { name: "/ndn/broadcast" });
+    expect(await listed()).toHaveLength(3);
     expect((await admin.command("strategy-choice/unset", { name: "/" })).code).toBe(400);
   });
 
   test.each([
     [200, "/multicast/54=%05"],
     [200, "/best-route/54=%05/a~1"],
+    [200, "/asf"],
+    [200, "/asf/54=%05/probing-interval~1000/max-timeouts~5/retx-suppression-multiplier~1.5"],
+    [200, "/random/54=%01"],
     [404, "/multicast/54=%06"],
     [404, "/best-route/a~1"],
     [404, "/unknown"],
     [404, ""],
     [409, "/multicast/54=%04"],
+    [409, "/asf/54=%05/probing-interval~999"],
+    [409, "/asf/54=%05/max-timeouts~-1"],
+    [409, "/random/54=%01/a~1"],
+    [409, "/multicast/54=%05/retx-suppression-initial~0"],
+    [409, "/multicast/54=%05/retx-suppression-initial~soon"],
+    [409, "/best-route/54=%05/retx-suppression-max~5"],
+    [409, "/best-route/54=%05/retx-suppression-multiplier~0.9"],
     [409, "/best-route/54=%05/a"],
   ])("status %i for %j", async (code, suffix) => {
     const { admin, router } = await managed();
     expect((await admin.command("strategy-choice/set", { name: "/p", strategy: STRATEGY + suffix })).code).toBe(code);
-    expect(router.pipelines.dispatcher.strategies.size).toBe(code === 200 ? 2 : 1);
+    expect(router.pipelines.dispatcher.strategies.size).toBe(code === 200 ? 5 : 4);
+  });
+
+  test("a parameter takes effect, and one that is unknown is logged", async () => {
+    const { admin, client, clock, warnings } = await managed();
+    const strategy = `${STRATEGY}/best-route/54=%05/retx-suppression-initial~200/colour~red`;
+    await admin.command("strategy-choice/set", { name: "/p", strategy });
+    const producer = client();
+    await producer.command("rib/register", { name: "/p" });
+    for (const waitMs of [150, 100, 0]) {
+      admin.app.send(interest("/p/x"));
+      clock.advance(waitMs);
+    }
+    expect([producer.app.interests.length, warnings]).toEqual([2, [{ strategy: "best-route", parameter: "colour" }]]);
   });
 });

@@ -11,6 +11,14 @@ function tally(counts: Record<string, number>): string {
   return sorted.map(([label, value]) => `${label} ${count(value)}`).join(", ") || "none";
 }
 
+function groupRows({ groups = { count: 0, listed: [] } }: Status): string[][] {
+  const rows = groups.listed.map(({ prefix, member, neighbors }) => [
+    "group",
+    `${prefix}${member ? " (member)" : ""}, to ${neighbors.join(", ") || "no neighbour"}`,
+  ]);
+  return groups.count > rows.length ? [...rows, ["", `and ${count(groups.count - rows.length)} more`]] : rows;
+}
+
 export function describeStatus(status: Status): string {
   const { cache, tables, neighbors } = status;
   const lookups = cache.hits + cache.misses;
@@ -28,6 +36,7 @@ export function describeStatus(status: Status): string {
       `faces ${count(tables.faces)}, routes ${count(tables.routes)}, FIB ${count(tables.fibEntries)}, PIT ${count(tables.pitEntries)}`,
     ],
     ["drops", tally(status.drops)],
+    ...groupRows(status),
   ]);
   if (neighbors.length === 0) return summary;
   const rows = neighbors.map(({ uri, name, alive, delayMs, bytesIn, bytesOut }) => [

@@ -1,21 +1,25 @@
 import type { Environment } from "../../base/environment.js";
 import { messageOf } from "../../base/errors.js";
 import type { Choice, StrategyChoice } from "../../forwarder/strategy-choice.js";
-import { keyOf, type NameKey, uriOf } from "../../wire/name.js";
+import { keyOf, type NameKey } from "../../wire/name.js";
 import { componentNumber, componentsOf, ComponentType, componentValue, name, nni, text, tlv, Type } from "../codec.js";
 import { command, type ControlResponse, full, invalid, type Module, ok } from "../command.js";
+import { readParameters, type StrategyParameters } from "../strategy-parameters.js";
 import { tooDeep } from "./routes.js";
 
 const STRATEGIES = keyOf("/localhost/nfd/strategy");
 const MAX_CHOICES = 16_384;
 const UNKNOWN: ControlResponse = { code: 404, text: "Strategy not registered" };
 
+/** Throws if the strategy refuses a parameter, or fails to start. */
+export type StrategyMaker = (name: string, parameters?: StrategyParameters) => Choice | undefined;
+
 /** With the name by which a command chose it. */
 type NamedChoice = Choice & { readonly instance?: NameKey };
 
-/** NFD's two have its version numbers. */
+/** NFD's strategies have its version numbers. */
 function versionOf(strategy: string): number {
-  return strategy === "best-route" || strategy === "multicast" ? 5 : 1;
+  return ["best-route", "multicast", "asf"].includes(strategy) ? 5 : 1;
 }
 
 function instanceOf({ name, instance }: NamedChoice): NameKey {
@@ -23,11 +27,7 @@ function instanceOf({ name, instance }: NamedChoice): NameKey {
 }
 
 /** strategy-choice/set, unset and list. */
-export function strategyModule(
-  env: Environment,
-  table: StrategyChoice,
-  named: (name: string) => Choice | undefined,
-): Module {
+export function strategyModule(env: Environment, table: StrategyChoice, named: StrategyMaker): Module {
   /** Reads /localhost/nfd/strategy/NAME[/VERSION[/PARAMETER~VALUE...]]. */
   const choose = (instance: NameKey): NamedChoice | ControlResponse => {
     const [label, versioned, ...parameters] = componentsOf(instance).slice(3);
@@ -36,13 +36,10 @@ export function strategyModule(
     const version = versioned ? componentNumber(versioned, ComponentType.Version) : versionOf(strategy);
     if (version === undefined || version > versionOf(strategy)) return UNKNOWN;
     try {
-      const choice = named(strategy);
+      if (strategy === "random" && parameters.length > 0) throw new Error("random does not accept parameters");
+      const choice = named(strategy, readParameters(parameters));
       if (!choice) return UNKNOWN;
       if (version < versionOf(strategy)) throw new Error(`${strategy} does not support version ${version}`);
-      if (!parameters.every((one) => /^[^~]+~./s.test(componentValue(one).toString()))) {
-        throw new Error("Strategy parameters format is (<parameter>~<value>)*");
-      }
-      if (parameters.length > 0) env.log.warn({ strategy: uriOf(instance) }, "strategy parameters are ignored");
       return versioned ? { ...choice, instance } : choice;
     } catch (error) {
       return { code: 409, text: `Error instantiating strategy: ${messageOf(error)}` };

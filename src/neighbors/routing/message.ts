@@ -7,6 +7,8 @@ import { decodeFloat } from "../../wire/records.js";
 import { MalformedPacket, TlvReader, tlvSize, writeBinary, writeHeader, writeNni } from "../../wire/tlv.js";
 
 export const ROUTING_TOPIC = "routes";
+/** The same messages, about the ways to the cores of groups. */
+export const GROUPS_TOPIC = "groups";
 export const MAX_PREFIX_BYTES = 1024;
 export const MAX_PATH_ROUTERS = 128;
 export const MAX_COST = 2 ** 53;
@@ -45,6 +47,16 @@ export function lengthOf({ routers }: Path): number {
 export function passesThrough({ routers }: Path, id: string): boolean {
   for (let at = 0; at < routers.length; at += ROUTER_ID_SIZE) if (routers.startsWith(id, at)) return true;
   return false;
+}
+
+/** The RouterId at its end. */
+export function producerOf({ routers }: Path): string {
+  return routers.slice(-ROUTER_ID_SIZE);
+}
+
+/** A router keeps from its next hop the way that leads through it, unless it means to join it in a group's tree. */
+export function isJoining({ routers }: Path, id: string): boolean {
+  return routers.startsWith(id, ROUTER_ID_SIZE);
 }
 
 function valueSize([prefix, path]: Update): number {

@@ -5,20 +5,23 @@ import type { Environment } from "../../base/environment.js";
 import type { NextHop } from "../../forwarder/fib.js";
 import type { Neighbor, Neighborhood } from "../../forwarder/neighborhood.js";
 import type { NameKey } from "../../wire/name.js";
-import { decodeMessage, lengthOf, MAX_PATH_ROUTERS, passesThrough, type Path, ROUTING_TOPIC } from "./message.js";
-import { type Choice, choose, isSamePath, type Offer } from "./selection.js";
+import { decodeMessage, isJoining, lengthOf, MAX_PATH_ROUTERS, passesThrough, type Path } from "./message.js";
+import { type Choice, choose, isSamePath, type Offer, type Order } from "./selection.js";
 import { Session, type SessionHost } from "./session.js";
 import { type PrefixFilter, prefixFilter, type RoutingSettings } from "./settings.js";
 
 /** Prefixes reconsidered before packets have their turn again. */
 const STEP = 128;
 
-/** How routing meets the router's table of routes. */
-export interface RouteTable {
+/** What is routed: ordinary prefixes to their nearest producers, or groups to their cores. */
+export interface Routed {
+  readonly topic: string;
+  readonly order: Order;
+  isSpokenBy(neighbor: Neighbor): boolean;
   /** The cost of the cheapest producer on this router, if there is one to announce. */
   ownCost(prefix: NameKey): number | undefined;
-  /** Replaces the next hops that routing gave before. */
-  install(prefix: NameKey, nextHops: readonly NextHop[], before: readonly NextHop[]): void;
+  /** Puts a choice in force. Returns whether to join its first next hop. */
+  install(prefix: NameKey, choice: Choice): boolean;
 }
 
 /** Prefix routing between neighbours. docs/routing.md describes the protocol. */
@@ -39,23 +42,38 @@ export class RoutingProtocol {
   constructor(
     private readonly env: Environment,
     private readonly neighbors: Neighborhood,
-    private readonly table: RouteTable,
+    private readonly routed: Routed,
   ) {
     this.host = {
       clock: env.clock,
-      send: (neighbor, payload) => void neighbors.send(neighbor, ROUTING_TOPIC, payload),
+      send: (neighbor, payload) => void neighbors.send(neighbor, routed.topic, payload),
       pathFor: (neighbor, prefix) => {
-        const path = this.choices.get(prefix)?.best;
-        return path && !passesThrough(path, neighbor.id) && this.announces(prefix) ? path : undefined;
+        const choice = this.choices.get(prefix);
+        if (!choice?.best || !this.announces(prefix)) return undefined;
+        return choice.joined === neighbor.face || !passesThrough(choice.best, neighbor.id) ? choice.best : undefined;
       },
     };
     neighbors.onChange((neighbor) => this.onNeighbor(neighbor));
-    neighbors.onMessage(ROUTING_TOPIC, (from, payload) => this.onMessage(from, payload));
+    neighbors.onMessage(routed.topic, (from, payload) => this.onMessage(from, payload));
   }
 
   /** Work still to do: prefixes to reconsider, and updates that neighbours have not acknowledged. */
   get backlog(): number {
     return this.sessions.reduce((sum, { backlog }) => sum + backlog, this.stale.size);
+  }
+
+  nextHopsOf(prefix: NameKey): readonly NextHop[] {
+    return this.choices.get(prefix)?.nextHops ?? [];
+  }
+
+  /** What the neighbours last said of a prefix, joins included. */
+  offersOf(prefix: NameKey): Offer[] {
+    const offers: Offer[] = [];
+    for (const session of this.sessions) {
+      const path = session.offers.get(prefix);
+      if (path) offers.push({ neighbor: session.neighbor, path });
+    }
+    return offers;
   }
 
   /** Call it after the links' costs have changed, too. */
@@ -95,7 +113,7 @@ export class RoutingProtocol {
   }
 
   private onNeighbor(neighbor: Neighbor): void {
-    if (this.isClosed) return;
+    if (this.isClosed || (neighbor.alive && !this.routed.isSpokenBy(neighbor))) return;
     const known = new Map(this.sessions.map((session) => [session.neighbor, session]));
     known.get(neighbor)?.close();
     known.delete(neighbor);
@@ -130,8 +148,9 @@ export class RoutingProtocol {
   }
 
   private admits(session: Session, prefix: NameKey, path: Path): boolean {
-    if (!this.accepts(prefix) || passesThrough(path, this.neighbors.id)) return false;
-    if (lengthOf(path) >= MAX_PATH_ROUTERS) {
+    const joins = isJoining(path, this.neighbors.id);
+    if (!this.accepts(prefix) || (passesThrough(path, this.neighbors.id) && !joins)) return false;
+    if (lengthOf(path) >= MAX_PATH_ROUTERS && !joins) {
       this.env.limitHits.add("routingPathLength");
       return false;
     }
@@ -144,23 +163,20 @@ export class RoutingProtocol {
   private select(prefix: NameKey): void {
     this.stale.delete(prefix);
     const before = this.choices.get(prefix);
-    const offers: Offer[] = [];
-    const isAccepted = this.accepts(prefix);
-    for (const session of this.sessions) {
-      const path = session.offers.get(prefix);
-      if (path && isAccepted) offers.push({ neighbor: session.neighbor, path });
-      else if (path) session.offers.delete(prefix);
-    }
+    const { id } = this.neighbors;
+    if (!this.accepts(prefix)) for (const session of this.sessions) session.offers.delete(prefix);
+    const offers = this.offersOf(prefix).filter(({ path }) => !isJoining(path, id));
 
     // Only once every neighbour has heard that this router is farther off may it turn to one that is farther off too.
     const isKnown = (): boolean => this.sessions.every((session) => session.knows(prefix));
     const floor = isKnown() ? before?.best : before?.floor;
-    const choice = choose(this.neighbors.id, this.table.ownCost(prefix), offers, floor);
+    const choice = choose(id, this.routed.ownCost(prefix), offers, floor, this.routed.order);
     this.choices.set(prefix, choice);
     this.reachable += Number(!!choice.best) - Number(!!before?.best);
-    this.table.install(prefix, choice.nextHops, before?.nextHops ?? []);
+    if (this.routed.install(prefix, choice)) choice.joined = choice.nextHops.at(0)?.face;
 
-    if (!isSamePath(choice.best, before?.best)) for (const session of this.sessions) session.update(prefix);
+    const hasChanged = !isSamePath(choice.best, before?.best) || choice.joined !== before?.joined;
+    if (hasChanged) for (const session of this.sessions) session.update(prefix);
     if (!isKnown()) return;
     if (!isSamePath(choice.floor, choice.best)) this.select(prefix);
     else if (!choice.best) this.choices.delete(prefix);

@@ -1,6 +1,7 @@
 // Path vectors find the routes. The loop-free invariant of Vutukury and Garcia-Luna-Aceves ("A simple approximation to
 // minimum-delay routing", SIGCOMM 1999) decides which may be used: a next hop must be nearer to the producer than any
 // neighbour can believe this router to be. Distances then fall along every chain of next hops, at every instant.
+import type { Face } from "../../forwarder/face.js";
 import type { NextHop } from "../../forwarder/fib.js";
 import type { Neighbor } from "../../forwarder/neighborhood.js";
 import { lengthOf, MAX_COST, type Path } from "./message.js";
@@ -20,12 +21,16 @@ export interface Choice {
   floor: Path | undefined;
   /** The best first. */
   nextHops: NextHop[];
+  /** In a group, the next hop that this router has joined. */
+  joined?: Face;
 }
 
-/** By cost, then by length, so that links of cost 0 count too. No path is the longest of all. */
-function compare(a: Path | undefined, b: Path | undefined): number {
-  return a && b ? a.cost - b.cost || a.routers.length - b.routers.length : Number(!a) - Number(!b);
-}
+/** Negative if `a` is the nearer. A path must be nearer than the same with one more link, and than none. */
+export type Order = (a: Path | undefined, b: Path | undefined) => number;
+
+/** By cost, then by length, so that links of cost 0 count too. */
+export const byDistance: Order = (a, b) =>
+  a && b ? a.cost - b.cost || a.routers.length - b.routers.length : Number(!a) - Number(!b);
 
 /** Of offers that tie, the earlier wins. `ownCost` is that of a producer on this router. */
 export function choose(
@@ -33,6 +38,7 @@ export function choose(
   ownCost: number | undefined,
   offers: Offer[],
   floorBefore: Path | undefined,
+  compare: Order,
 ): Choice {
   const ways = offers
     .filter(({ path }) => compare(path, floorBefore) < 0)

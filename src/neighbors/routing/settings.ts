@@ -1,5 +1,6 @@
 import { z } from "zod";
 
+import { textSchema } from "../../base/schema.js";
 import { PrefixTable } from "../../forwarder/prefix-table.js";
 import { type NameKey, scopeOf } from "../../wire/name.js";
 import { prefixSchema } from "../../wire/prefix.js";
@@ -7,6 +8,19 @@ import { prefixSchema } from "../../wire/prefix.js";
 const filterSchema = z
   .strictObject({ allow: z.array(prefixSchema).prefault(["/"]), deny: z.array(prefixSchema).default([]) })
   .prefault({});
+
+/** The defaults are NFD's. */
+const propagateSchema = z
+  .strictObject({
+    cost: z.int().min(0).default(15),
+    refreshMs: z.int().min(1000).max(86_400_000).default(25_000),
+    safeBag: z.string().optional(),
+    password: textSchema.optional(),
+  })
+  .refine(({ safeBag, password }) => safeBag !== undefined || password === undefined, {
+    path: ["password"],
+    message: "needs a safeBag to open",
+  });
 
 /** The `routing` section of a node's configuration. docs/routing.md explains it. */
 export const routingSchema = z
@@ -16,6 +30,13 @@ export const routingSchema = z
     announce: filterSchema,
     accept: filterSchema,
     maxPrefixes: z.int().min(1).default(16_384),
+    readvertiseNlsr: z.boolean().default(false),
+    propagate: z
+      .preprocess(
+        (value) => (typeof value === "boolean" ? (value ? {} : undefined) : value),
+        propagateSchema.optional(),
+      )
+      .optional(),
   })
   .prefault({});
 
