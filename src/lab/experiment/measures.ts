@@ -30,6 +30,8 @@ export const MEASURES = {
   seconds: { label: "Measured time", unit: "s" },
   greedyHitRatio: { label: "Offline greedy's hit ratio", unit: "%" },
   greedyLatencyMs: { label: "Offline greedy's latency", unit: "ms" },
+  boundHitRatio: { label: "Most hits possible", unit: "%" },
+  boundLatencyMs: { label: "Least latency possible", unit: "ms" },
 } as const satisfies Record<string, Measure>;
 
 export type MeasureKey = keyof typeof MEASURES;
@@ -41,6 +43,12 @@ export type Measures = Record<MeasureKey, number | null>;
 export const REFERENCES: Record<string, MeasureKey | undefined> = {
   hitRatio: "greedyHitRatio",
   meanLatencyMs: "greedyLatencyMs",
+};
+
+/** The bound on a measure. */
+export const BOUNDS: Record<string, MeasureKey | undefined> = {
+  hitRatio: "boundHitRatio",
+  meanLatencyMs: "boundLatencyMs",
 };
 
 /** Also for the measures that an extension adds, which are labelled by their keys. */

@@ -46,7 +46,7 @@ interface Item extends HeapItem {
 /**
  * What a placement attains that knows every popularity and never changes: again and again, add the one copy that saves
  * the most delay. Requests follow the least-cost routes. Greedy is not optimal, so this is a reference and not a bound.
- * Undefined where popularity is not fixed and known, or the problem is too large.
+ * The demand must be steady. Undefined where the problem is too large.
  */
 export function offlineGreedy(
   topology: Topology,
@@ -54,7 +54,6 @@ export function offlineGreedy(
   routes: RouteTable,
   capacities: readonly number[],
 ): Reference | undefined {
-  if (workload.trace || workload.catalogs.some(({ lifetimeMs }) => lifetimeMs)) return undefined;
   const { groups, noCacheMs } = demandOf(topology, workload, routes);
   const producers = topology.producers.length;
   const room = [...capacities];

@@ -1,5 +1,5 @@
 import type { RequestCounts } from "../workload/counts.js";
-import type { Reference } from "./greedy.js";
+import type { ReferenceFigures } from "./references.js";
 
 // What was counted in the measured period of one run, simulated or live. What a run cannot count stays undefined.
 
@@ -22,7 +22,7 @@ export interface LinkCounts {
   bytesBToA: number;
 }
 
-export interface Observation {
+export interface Observation extends ReferenceFigures {
   seconds: number;
   /** In the order of the workload's classes, and of the topology's routers and links. */
   classes: RequestCounts[];
@@ -35,7 +35,6 @@ export interface Observation {
   controlBytes?: number;
   helloBytes?: number;
   hopFieldBytes?: number;
-  greedy?: Reference;
   /** Further measures, which become further columns. */
   extra?: Record<string, number | null>;
   /** What may have bent the figures, such as a table that was full. */

@@ -120,6 +120,8 @@ export function resultOf(run: Run, observation: Observation): RunResult {
     seconds: rounded(seconds),
     greedyHitRatio: rounded(greedy?.hitRatio),
     greedyLatencyMs: rounded(greedy?.meanLatencyMs),
+    boundHitRatio: rounded(observation.boundHitRatio),
+    boundLatencyMs: rounded(observation.boundLatencyMs),
   };
   const further = Object.entries(extra ?? {}).filter(([key]) => !(key in MEASURES));
   return {

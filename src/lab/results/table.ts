@@ -1,5 +1,5 @@
 import { groupBy } from "../../base/lists.js";
-import { REFERENCES, titleOf } from "../experiment/measures.js";
+import { BOUNDS, measureOf, REFERENCES, titleOf } from "../experiment/measures.js";
 import type { Experiment } from "../experiment/model.js";
 import { alignColumns } from "../terminal.js";
 import { type Case, casesOf, extraKeys, formatEstimate } from "./cases.js";
@@ -17,6 +17,16 @@ export function referenceOf(cases: Case[], key: string): Estimate | null {
   return found ? { mean: found.mean, ci95: null } : null;
 }
 
+export const BOUND = "bound";
+
+/** What no scheme passes, among cases that differ only in their scheme. Undefined if no bound is known on `key`. */
+export function boundOf(cases: Case[], key: string): Estimate | undefined {
+  const counterpart = BOUNDS[key];
+  const means = counterpart ? cases.flatMap(({ measures }) => measures[counterpart]?.mean ?? []) : [];
+  if (means.length === 0) return undefined;
+  return { mean: measureOf(key).better === "higher" ? Math.max(...means) : Math.min(...means), ci95: null };
+}
+
 export function anyFailed(results: readonly RunResult[]): boolean {
   return results.some(({ failedRatio }) => failedRatio);
 }
@@ -31,9 +41,15 @@ export function tableOf(experiment: Experiment, results: readonly RunResult[]): 
   const rows = groupBy(casesOf(experiment, results), ({ parameters }) => parameters).flatMap((cases) => {
     const point = experiment.parameters.map((key) => String(cases[0].parameters[key] ?? ""));
     const own = cases.map(({ scheme, measures }) => [...point, scheme, ...keys.map((key) => cell(key, measures[key]))]);
-    if (!referenceOf(cases, "hitRatio")) return own;
-    const reference = keys.map((key) => (REFERENCES[key] ? cell(key, referenceOf(cases, key)) : ""));
-    return [...own, [...point, `(${GREEDY})`, ...reference]];
+    for (const [name, valueOf] of [
+      [GREEDY, referenceOf],
+      [BOUND, boundOf],
+    ] as const) {
+      const values = keys.map((key) => valueOf(cases, key));
+      if (values.some(Boolean))
+        own.push([...point, `(${name})`, ...values.map((of, n) => (of ? cell(keys[n], of) : ""))]);
+    }
+    return own;
   });
   const header = [...experiment.parameters, "scheme", ...keys.map(titleOf)];
   return alignColumns([header, ...rows], experiment.parameters.length + 1);

@@ -3,8 +3,8 @@ import { setImmediate } from "node:timers/promises";
 import type { DataPacketView } from "../../wire/data.js";
 import { type Extension, loadExtensions } from "../experiment/extension.js";
 import type { Run } from "../experiment/model.js";
-import { offlineGreedy } from "../results/greedy.js";
 import type { Observation } from "../results/observation.js";
+import { References } from "../results/references.js";
 import { resultOf, type RunResult } from "../results/result.js";
 import { leastCostRoutes } from "../topology/graph.js";
 import { Consumers, MAX_OPEN_REQUESTS } from "../workload/consumers.js";
@@ -48,6 +48,7 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   const consumers = new Consumers({ clock, topology, workload, contents, routes, followsPackets: true, onData });
   let sent = 0;
   let producerInterests = 0;
+  let schemeFetches = 0;
 
   network.onFate = (interest, fate) => consumers.observe(interest, fate);
   for (const [n, consumer] of topology.consumers.entries()) consumers.connect(n, network.attach(consumer));
@@ -55,7 +56,9 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
     const face = network.attach({ ...producer, prefixes: contents.prefixes.map((byProducer) => byProducer[n]) });
     face.receiver = producerOf(contents, (interest) => {
       // A scheme may send Interests of its own, which load the producer too.
-      if (consumers.observe(interest, "producer") ?? sent > workload.warmup) producerInterests++;
+      const isMeasured = consumers.observe(interest, "producer");
+      if (isMeasured === undefined) schemeFetches++;
+      if (isMeasured ?? sent > workload.warmup) producerInterests++;
     });
   }
   const extensions: ExtensionRun[] = [];
@@ -63,6 +66,11 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
     extensions.push((await extension.prepare?.(network, run)) ?? {});
 
   const meter = new Meter(network);
+  const references = new References(
+    run,
+    routes,
+    network.routers.map(({ config }) => config.cache),
+  );
   const pace = new HelloPace(network);
   pace.settle();
   scheduleFailures(network, pace);
@@ -75,6 +83,7 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
         for (const extension of extensions) extension.onMeasure?.();
       }
       consumers.request(request, ++sent > workload.warmup);
+      references.onRequest(request, sent > workload.warmup);
     }
     options.onProgress?.(sent);
     await setImmediate();
@@ -87,13 +96,9 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
     warnings.push(`${consumers.refused} requests failed, since ${MAX_OPEN_REQUESTS} were open.`);
   const missed = run.failures.filter(({ fromMs }) => origin + fromMs > clock.now()).length;
   if (missed > 0) warnings.push(`Failures that were due after the run had ended: ${missed}.`);
-  const capacities = network.routers.map(({ store }) => store.capacity);
-  // The reference counts packets, so it says nothing of a store that its byte limit fills first.
-  const largest = Math.max(...workload.catalogs.map(({ size }) => size.max));
-  const countsPackets = network.routers.every(({ store }) => store.maxBytes >= store.capacity * largest);
-  const greedy = countsPackets ? offlineGreedy(topology, workload, routes, capacities) : undefined;
+  const figures = references.finish(consumers.counts, schemeFetches, warnings);
 
-  const observation: Observation = { ...counted, classes: consumers.counts, producerInterests, greedy, warnings };
+  const observation: Observation = { ...counted, classes: consumers.counts, producerInterests, ...figures, warnings };
   for (const extension of extensions) observation.extra = { ...observation.extra, ...extension.results?.(observation) };
   network.close();
   return resultOf(run, observation);

@@ -119,7 +119,7 @@ export class Contents {
   }
 }
 
-function segmentsOf(bytes: number): number {
+export function segmentsOf(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / MAX_PAYLOAD_BYTES));
 }
 

@@ -67,6 +67,11 @@ export interface Request {
   bytes?: number;
 }
 
+/** Whether each content's popularity is known, and never changes. */
+export function isSteady({ trace, catalogs }: Workload): boolean {
+  return !trace && catalogs.every(({ lifetimeMs }) => !lifetimeMs);
+}
+
 export const MAX_CONTENTS = 50_000_000;
 /** Leaves room in an 8800-byte packet for the name, the signature and the hop fields. */
 export const MAX_PAYLOAD_BYTES = 8192;

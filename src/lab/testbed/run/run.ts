@@ -5,11 +5,12 @@ import { setTimeout } from "node:timers/promises";
 
 import { UserError } from "../../../base/errors.js";
 import { sum } from "../../../base/lists.js";
+import { configSchema } from "../../../node/config-schema.js";
 import { uriOf } from "../../../wire/name.js";
 import { loadExtensions } from "../../experiment/extension.js";
 import type { Run } from "../../experiment/model.js";
-import { offlineGreedy } from "../../results/greedy.js";
 import type { Observation } from "../../results/observation.js";
+import { References, type Room } from "../../results/references.js";
 import { resultOf, rounded, type RunResult, type Watchers } from "../../results/result.js";
 import { leastCostRoutes } from "../../topology/graph.js";
 import { Contents } from "../../workload/contents.js";
@@ -105,6 +106,8 @@ async function measure(
   };
 
   await failures.readAll();
+  const rooms = spec.configs.map(({ cache }) => configSchema.shape.cache.parse(cache) as Room);
+  const references = new References(run, traffic.routes, rooms);
   const pacer = new Pacer(signal);
   let [sent, startedAt, slippedBefore] = [0, 0, 0];
   for await (const batch of requestsOf(workload, topology, run.seed)) {
@@ -117,6 +120,7 @@ async function measure(
         [traffic.producerInterests, startedAt, slippedBefore] = [0, performance.now(), pacer.slippedMs];
       }
       consumers.request(request, ++sent > workload.warmup);
+      references.onRequest(request, sent > workload.warmup);
       onRequest();
     }
     await network.check();
@@ -128,14 +132,13 @@ async function measure(
   if (slip > TOLERATED_SLIP)
     warnings.push(`This machine kept up only ${Math.round(100 * (1 - slip))}% of the workload's rate.`);
   if (failures.left > 0) warnings.push(`Failures that were due after the run had ended: ${failures.left}.`);
-  const limitsBytes = spec.configs.some(({ cache }) => "maxBytes" in (cache as object));
-  const capacities = counted.routers.map(({ capacity }) => capacity);
   const observation: Observation = {
     ...counted,
     seconds: elapsedMs / 1000,
     classes: consumers.counts,
     producerInterests: traffic.producerInterests,
-    greedy: limitsBytes ? undefined : offlineGreedy(topology, workload, traffic.routes, capacities),
+    // A live producer cannot tell a scheme's own Interests from the consumers'.
+    ...references.finish(consumers.counts, spec.controller ? Infinity : 0, warnings),
     warnings,
   };
   if (spec.controller)
