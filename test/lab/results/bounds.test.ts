@@ -7,7 +7,7 @@ import { BUILT_IN } from "../../../src/schemes/registry.js";
 import { simulate } from "../../../src/simulate.js";
 
 const seeded = { seed: 15, numRuns: 200 };
-const run = (experiment: object) => simulate(experiment, { jobs: 1 });
+const run = (experiment: object) => simulate(experiment, { jobs: 0 });
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 
 /** Every way to keep some of each content's segments, within a capacity. */

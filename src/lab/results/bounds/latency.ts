@@ -7,12 +7,14 @@ import type { Workload } from "../../workload/model.js";
 import { zipfWeight } from "../../workload/sampling.js";
 import { leastDelay, type Packets } from "./placement.js";
 
-const ROUNDS = 80;
+/** The opening bids cost about as much as this many rounds. On a large network, further rounds add little to them. */
+const OPENING_ROUNDS = 8;
+const ROUNDS = 60;
 /** Ranks within this ratio are taken together, all as the least popular of them. The first that is cheap enough. */
-const RANK_RATIOS = [1.01, 1.02, 1.05, 1.1];
+const RANK_RATIOS = [1.02, 1.05, 1.1, 1.2];
 /** Steps of the inner loop, of a few nanoseconds: a tenth of a short run, and less of a long one. */
-const LEAST_WORK = 3e7;
-const WORK_PER_REQUEST = 400;
+const LEAST_WORK = 2e7;
+const WORK_PER_REQUEST = 250;
 /** Sorting costs a store about as much as this many more consumers would. */
 const SORT_WORK = 20;
 /** The mean of a finite run strays from its expectation. The bound gives way by this many standard errors. */
@@ -35,9 +37,10 @@ export function latencyBound(
   const { consumers, producers } = topology;
   const withStore = [...capacities.keys()].filter((router) => capacities[router] > 0);
   const budget = Math.max(LEAST_WORK, WORK_PER_REQUEST * (workload.warmup + workload.requests));
-  const mostKinds = budget / ROUNDS / (withStore.length + 1) / (consumers.length + SORT_WORK);
+  const workPerGroup = (withStore.length + 1) * (consumers.length + SORT_WORK);
+  const mostGroups = budget / OPENING_ROUNDS / workPerGroup;
   let groups: Ranks[] | undefined;
-  for (const ratio of RANK_RATIOS) groups ??= groupRanks(workload, producers.length, ratio, mostKinds);
+  for (const ratio of RANK_RATIOS) groups ??= groupRanks(workload, producers.length, ratio, mostGroups);
   if (!groups) return undefined;
 
   // The quickest ways, whatever routing would choose.
@@ -62,7 +65,7 @@ export function latencyBound(
     };
   });
 
-  const mean = leastDelay(kinds, stores, ROUNDS);
+  const mean = leastDelay(kinds, stores, ROUNDS * kinds.length * workPerGroup <= budget ? ROUNDS : 1);
   // No latency between 0 and the longest, with that mean, varies more (Bhatia and Davis).
   const variance = mean * Math.max(0, longestMs - mean);
   return Math.max(0, mean - STANDARD_ERRORS * Math.sqrt(variance / workload.requests));

@@ -21,12 +21,14 @@ export interface Store {
   delayMs: Float64Array;
 }
 
-/** The first step moves a bid by about this part of the delay to the producer, and the last by about that. */
-const FIRST_STEP = 0.3;
-const LAST_STEP = 0.002;
+/** A step changes what a packet earns by this part of the price of a slot: in the first round, and in the last. */
+const FIRST_STEP = 1;
+const LAST_STEP = 0.005;
+const BISECTIONS = 8;
 
 export function leastDelay(kinds: readonly Packets[], stores: readonly Store[], rounds: number): number {
-  const bids = kinds.map(({ producerMs }) => producerMs.slice());
+  const price = slotPrice(kinds, stores);
+  const bids = kinds.map((kind) => openingBids(kind, stores, price));
   const takers = kinds.map(({ shares }) => new Float64Array(shares.length));
   const earnings = new Float64Array(kinds.length);
   // Each store's order changes little between rounds, which makes sorting it again cheap.
@@ -50,9 +52,10 @@ export function leastDelay(kinds: readonly Packets[], stores: readonly Store[], 
     const step = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** (round / rounds);
     for (const [k, { count, shares, producerMs }] of kinds.entries()) {
       const [bid, taken] = [bids[k], takers[k]];
+      const worthOfSlotMs = price / shares.reduce((total, share) => total + share);
       for (let c = 0; c < bid.length; c++) {
         bound += count * shares[c] * bid[c];
-        const move = step * producerMs[c] * Math.max(-1, 1 - taken[c]);
+        const move = step * Math.min(worthOfSlotMs, producerMs[c]) * Math.max(-1, 1 - taken[c]);
         // Above the delay to the producer, the producer itself would earn.
         bid[c] = Math.min(producerMs[c], Math.max(0, bid[c] + move));
       }
@@ -61,6 +64,34 @@ export function leastDelay(kinds: readonly Packets[], stores: readonly Store[], 
     best = Math.max(best, bound);
   }
   return best;
+}
+
+/** A first guess at what the last packet that gets a slot earns, as if none had two copies. */
+function slotPrice(kinds: readonly Packets[], stores: readonly Store[]): number {
+  const worths = kinds.map(({ count, shares, producerMs }) => ({
+    count,
+    worth: mostEarned(shares, producerMs, stores),
+  }));
+  let room = stores.reduce((total, { capacity }) => total + capacity, 0);
+  const ranked = worths.filter(({ worth }) => worth > 0).sort((a, b) => b.worth - a.worth);
+  return (ranked.find(({ count }) => (room -= count) < 0) ?? ranked.at(-1))?.worth ?? 0;
+}
+
+/** The highest even bids from which no store earns more than `price`. Starting there saves most of the rounds. */
+function openingBids({ shares, producerMs }: Packets, stores: readonly Store[], price: number): Float64Array {
+  if (mostEarned(shares, producerMs, stores) <= price) return producerMs.slice();
+  const bidsAt = (level: number): Float64Array => producerMs.map((ms) => Math.min(ms, level));
+  let [low, high] = [0, Math.max(...producerMs)];
+  for (let left = BISECTIONS; left > 0; left--) {
+    const middle = (low + high) / 2;
+    if (mostEarned(shares, bidsAt(middle), stores) > price) high = middle;
+    else low = middle;
+  }
+  return bidsAt(high);
+}
+
+function mostEarned(shares: Float64Array, bids: Float64Array, stores: readonly Store[]): number {
+  return stores.reduce((most, { delayMs }) => Math.max(most, earned(shares, bids, delayMs)), 0);
 }
 
 function earned(shares: Float64Array, bids: Float64Array, delayMs: Float64Array): number {
