@@ -2,9 +2,9 @@ description: Two edge routers 1 ms apart, each 40 ms from the producer, with roo
 topology:
   routers: [{id: a}, {id: b}, {id: core, capacity: 0}]
   links:
-    - {a: a, b: b, delayMs: 1}
-    - {a: a, b: core, delayMs: 40}
-    - {a: b, b: core, delayMs: 40}
+    - {a: a, b: b, delayMs: 1, cost: 1}
+    - {a: a, b: core, delayMs: 40, cost: 40}
+    - {a: b, b: core, delayMs: 40, cost: 40}
   consumers: [{at: a}, {at: b}]
   producers: [{at: core}]
 workload: {contents: 400, alpha: 0, rate: 200, warmup: 2000, requests: 3000}
@@ -12,5 +12,5 @@ cache:
   capacity: 200
   schemes:
     - lce
-    - {placement: lce, nearestReplica: true, label: lce + nearestReplica}
+    - {placement: lce, nearestReplica: true}
     - hash

@@ -13,6 +13,7 @@ cache:
   capacity: [10, 2, 60] # 0.5%, 0.1% and 3% of 2000 contents
   schemes:
     - lce
+    - {placement: {name: probcache, uniform: true}} # 1/hops, as this paper describes it
     - probcache
     - probcache+
     - {placement: {name: dee, dilution: [window, linear]}, replacement: [benefit, lru]}

@@ -37,6 +37,7 @@ export class EdgeDegree {
     let [value, source] = [isEdge ? 0 : UNKNOWN_EDGE_DEGREE, this.id];
     for (const { edgeDegree, nodeId, updatingNodeId } of frames) {
       // What a neighbour learnt from this router says nothing new, and would be counted up and back for ever.
+      // The paper drops such a frame only while its timestamp is small. Here a value can rise, so no echo is ever safe.
       if (updatingNodeId !== this.id && edgeDegree + 1 < value) [value, source] = [edgeDegree + 1, nodeId];
     }
     if (value === this.value && source === this.source) return false;

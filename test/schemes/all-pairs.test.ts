@@ -63,13 +63,18 @@ function overBounds({ routers }: Network) {
 
 // nccm stores nothing without a controller, and has tests of its own.
 const placements = BUILT_IN.placement.map(({ name }) => name).filter((name) => name !== "nccm");
-const cases = placements.flatMap((placement) =>
-  BUILT_IN.replacement.flatMap(({ name }) => Array.from({ length: ROUNDS }, (_, round) => [placement, name, round])),
+const pairs = placements.flatMap((placement) =>
+  BUILT_IN.replacement.flatMap(({ name }) =>
+    Array.from({ length: ROUNDS }, (_, round) => [{ placement, replacement: name }, round] as const),
+  ),
+);
+const withReplicas = placements.flatMap((placement) =>
+  Array.from({ length: ROUNDS }, (_, round) => [{ placement, nearestReplica: true }, round] as const),
 );
 
-test.each(cases)("%s with %s, round %i: all is answered, within bounds", async (placement, replacement, round) => {
-  const experiment = scenario(placement, replacement, round);
-  const { runs } = await loadExperiment({ ...experiment, cache: { ...experiment.cache, placement, replacement } });
+test.each([...pairs, ...withReplicas])("%j, round %i: all is answered, within bounds", async (cache, round) => {
+  const experiment = scenario(...Object.values(cache).map(String), round);
+  const { runs } = await loadExperiment({ ...experiment, cache: { ...experiment.cache, ...cache } });
   let network: Network;
   let answers = 0;
   const wrong: string[] = [];
@@ -100,5 +105,5 @@ test.each(cases)("%s with %s, round %i: all is answered, within bounds", async (
   expect([result.requests, result.failedRatio, wrong]).toEqual([REQUESTS, 0, []]);
   expect(answers).toBeGreaterThan(REQUESTS / 3);
   expect(pending).toEqual(network!.routers.map(() => 0));
-  expect(network!.routers.some(({ store }) => store.inserts > 0)).toBe(placement !== "none");
+  expect(network!.routers.some(({ store }) => store.inserts > 0)).toBe(cache.placement !== "none");
 });

@@ -15,6 +15,8 @@ const FromStore = integerField(952, "FromStore", { max: 1 });
 const options = z.strictObject({
   /** The paper's T_tw: how many seconds' worth of traffic the path should hold. */
   timeWindow: z.number().positive().default(10),
+  /** ProbCache as the DEE paper describes it: each of the stores below the holder has an equal chance. */
+  uniform: z.boolean().default(false),
 });
 
 function define(name: string, weight: (x: number, c: number) => number): PlacementDefinition {
@@ -22,7 +24,7 @@ function define(name: string, weight: (x: number, c: number) => number): Placeme
     name,
     fields: [Stores, PathCapacity, FromStore],
     options,
-    create: ({ store, random }, { timeWindow }) => ({
+    create: ({ store, random }, { timeWindow, uniform }) => ({
       onMiss({ fields }) {
         const storesBelow = fields.get(Stores) ?? 0;
         const capacity = (fields.get(PathCapacity) ?? 0) + store.capacity;
@@ -41,7 +43,8 @@ function define(name: string, weight: (x: number, c: number) => number): Placeme
         const c = (fields.get(FromStore) ?? 0) + x + storesBelow;
         const n = capacity + (face.neighbor?.capacity ?? 0); // from the router just above, down to the consumer
         fields.set(Stores, x);
-        return random() < (n / (timeWindow * store.capacity)) * weight(x, c) ? void arrival.store() : "lost-draw";
+        const chance = uniform ? 1 / (x + storesBelow) : (n / (timeWindow * store.capacity)) * weight(x, c);
+        return random() < chance ? void arrival.store() : "lost-draw";
       },
     }),
   });
