@@ -6,7 +6,7 @@ import { parseArgs } from "node:util";
 
 import "../../dist/base/polyfill.js";
 
-import { conduct } from "../../dist/cli/run-experiment.js";
+import { runExperiment } from "../../dist/cli/run-experiment.js";
 import { loadExperiment } from "../../dist/lab/experiment/load.js";
 import { simulateRuns } from "../../dist/lab/sim/simulate.js";
 
@@ -27,9 +27,10 @@ try {
       )
       .map((run, index) => ({ ...run, number: index + 1 }));
     console.log(`\n${name}: ${experiment.description}`);
-    await conduct(
+    await runExperiment(
       { ...experiment, runs },
-      { out: values.out && join(values.out, name), method: "Simulated" },
+      { out: values.out && join(values.out, name) },
+      "Simulated",
       (watchers) => simulateRuns(runs, { ...watchers, jobs }),
     );
     if (process.exitCode) break;

@@ -132,7 +132,16 @@ class RunLoader {
     const parameters = parametersOf(variant.choices, topology.name);
     return {
       ...setting,
-      scheme: label ?? schemeLabel({ placement: cache.placement, replacement: cache.replacement }, parameters),
+      scheme:
+        label ??
+        schemeLabel(
+          {
+            placement: cache.placement,
+            replacement: cache.replacement,
+            nearestReplica: given.cache?.schemes?.nearestReplica,
+          },
+          parameters,
+        ),
       placement: placement.definition.name,
       replacement: replacement.definition.name,
       parameters,

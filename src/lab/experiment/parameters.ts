@@ -48,10 +48,11 @@ function isScalar(value: unknown): value is string | number | boolean {
 }
 
 /** As in `nec(spread=false) + fifo`. An option that is one of the `parameters` is left out. */
-export function schemeLabel(hooks: { placement: unknown; replacement: unknown }, parameters: Parameters): string {
+export function schemeLabel(hooks: Record<string, unknown>, parameters: Parameters): string {
   const labels = Object.entries(hooks).flatMap(([kind, spec]) => {
-    if (spec === undefined) return [];
-    const { name, ...given } = isMapping(spec) ? spec : { name: spec };
+    if (spec === undefined || spec === false) return [];
+    if (spec === true) return [kind];
+    const { name = kind, ...given } = isMapping(spec) ? spec : { name: spec };
     const options = Object.entries(given).filter(([key]) => !(`cache.${kind}.${key}` in parameters));
     const title = basename(String(name), extname(String(name)));
     const text = options
