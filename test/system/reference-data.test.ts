@@ -37,3 +37,27 @@ test("the public trace gives its exact LRU hit counts", async () => {
   expect(hits).toHaveLength(4);
   expect(results.map(({ hitRatio }) => Math.round(hitRatio! * 113_872))).toEqual(hits);
 });
+
+const LRU_ROWS = readFileSync(join(SHARED, "traces/reference.csv"), "utf8")
+  .split("\n")
+  .map((row) => row.split(","))
+  .filter((cells) => cells[4] === "LRU");
+
+test.each([...new Set(LRU_ROWS.map(([file]) => file))])(
+  "%s is read with no options, and gives its exact LRU hit counts",
+  async (file) => {
+    const rows = LRU_ROWS.filter((cells) => cells[0] === file);
+    const results = await simulate(
+      {
+        topology: { routers: ["a"], consumerDelayMs: 0, producerDelayMs: 0 },
+        workload: { trace: join(SHARED, "traces", file), size: 16 },
+        cache: { capacity: rows.map((cells) => Number(cells[3])) },
+      },
+      { jobs: 0 },
+    );
+    expect(results.map(({ requests, hitRatio }) => [requests, Math.round(hitRatio! * requests)])).toEqual(
+      rows.map((cells) => [Number(cells[1]), Number(cells[5])]),
+    );
+  },
+  300_000,
+);

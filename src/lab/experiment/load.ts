@@ -16,7 +16,7 @@ import type { Topology } from "../topology/model.js";
 import { routerName } from "../topology/schema.js";
 import { workloadFrom } from "../workload/load.js";
 import type { Trace } from "../workload/model.js";
-import { surveyTrace, type TraceSurvey } from "../workload/trace.js";
+import { surveyTrace, type TraceSurvey } from "../workload/trace/survey.js";
 import { cacheFrom, cacheSchema, checkNodes } from "./cache.js";
 import { loadExtensions } from "./extension.js";
 import { failuresFrom, failuresSchema } from "./failures.js";

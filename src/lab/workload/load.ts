@@ -1,9 +1,11 @@
 import { Component, Name, TT } from "@ndn/packet";
 import { z } from "zod";
 
+import { BLANKS } from "../../base/cells.js";
 import type { InputDocument } from "../../base/document.js";
 import { unknownWord } from "../../base/errors.js";
 import type { KeyPath } from "../../base/schema-errors.js";
+import { textSchema } from "../../base/schema.js";
 import { keyOf, scopeOf, uriOf } from "../../wire/name.js";
 import { prefixSchema } from "../../wire/prefix.js";
 import { besides } from "../topology/load.js";
@@ -16,11 +18,13 @@ import {
   MAX_PAYLOAD_BYTES,
   MAX_PREFIX_BYTES,
   MAX_SEGMENTS,
+  MAX_TOTAL_CONTENTS,
   type RequestClass,
   type Trace,
   type Workload,
 } from "./model.js";
-import type { TraceSurvey } from "./trace.js";
+import { FORMAT_NAMES } from "./trace/formats/registry.js";
+import type { TraceSurvey } from "./trace/survey.js";
 
 const DEFAULTS = { contents: 10_000, alpha: 0.8, size: 1024, rate: 100, requests: 100_000, prefix: keyOf("/content") };
 
@@ -40,14 +44,31 @@ const contentKeys = {
   level: requestLevel.optional(),
 };
 
+/** Delimiters that are hard to type have names. */
+const DELIMITERS: Array<[RegExp, string]> = [
+  [/^(tabs?|\\t)$/i, "\t"],
+  [/^(blanks?|spaces?|whitespace| +)$/i, BLANKS],
+  [/^commas?$/i, ","],
+  [/^semicolons?$/i, ";"],
+  [/^(bars?|pipes?)$/i, "|"],
+];
+
+const delimiter = z
+  .string()
+  .transform((text) => DELIMITERS.find(([name]) => name.test(text))?.[1] ?? text)
+  .refine((text) => /^[^\w"\r\n]{1,4}$/.test(text), 'must be "tab", "blanks", or a mark such as ","');
+
 const traceSchema = z.strictObject({
   file: z.string().min(1),
+  format: z.enum(FORMAT_NAMES).optional(),
+  delimiter: delimiter.optional(),
   id: column.optional(),
   time: z.union([column, z.literal(false)]).optional(),
   size: column.optional(),
   consumer: column.optional(),
   timeUnit: z.enum(["s", "ms", "us", "ns"]).default("s"),
   header: z.boolean().optional(),
+  only: z.record(z.string(), textSchema).optional(),
 });
 
 const workloadSchema = z.strictObject({
@@ -117,10 +138,13 @@ function traceFrom(document: InputDocument, given: Given, trace: z.output<typeof
   for (const key of ["size", "segments"] as const) {
     if (given[key] !== undefined && trace.size) throw fail([key], "has no meaning when the trace gives sizes");
   }
-  if (typeof trace.id === "number" && trace.header === undefined) {
+  const isDelimited = (trace.format ?? "delimited") === "delimited";
+  if (trace.delimiter && !isDelimited)
+    throw fail(["trace", "delimiter"], `has no meaning in the format ${trace.format}`);
+  if (typeof trace.id === "number" && trace.header === undefined && isDelimited) {
     throw fail(["trace", "id"], 'with columns given by position, say "header: true" or "header: false"');
   }
-  return { ...trace, file: besides(document, trace.file), header: trace.header ?? true };
+  return { ...trace, file: besides(document, trace.file) };
 }
 
 function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workload, "catalogs" | "classes"> {
@@ -165,5 +189,9 @@ function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workloa
     const { alpha = DEFAULTS.alpha, level } = merged;
     return { name, catalog: index, share: entry.share / totalShare, alpha, level, consumers };
   });
+  const total = classes.reduce((sum, { catalog }) => sum + catalogs[catalog].contents, 0);
+  if (total > MAX_TOTAL_CONTENTS) {
+    throw fail(["classes"], `have ${total} contents in all, and may have at most ${MAX_TOTAL_CONTENTS}`);
+  }
   return { catalogs, classes };
 }

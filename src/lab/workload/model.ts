@@ -45,13 +45,18 @@ export type Column = string | number;
 
 export interface Trace {
   file: string;
+  /** This and `delimiter` are found from the file where they are not given. */
+  format?: string;
+  delimiter?: string;
   id?: Column;
   /** False: ignore the file's times, and send at the workload's rate. */
   time?: Column | false;
   size?: Column;
   consumer?: Column;
   timeUnit: "s" | "ms" | "us" | "ns";
-  header: boolean;
+  header?: boolean;
+  /** By column, the values that a row must have to count, parted by "|". */
+  only?: Record<string, string>;
 }
 
 export interface Request {
@@ -73,6 +78,8 @@ export function isSteady({ trace, catalogs }: Workload): boolean {
 }
 
 export const MAX_CONTENTS = 50_000_000;
+/** Of all classes together, since each has its own table of popularity. */
+export const MAX_TOTAL_CONTENTS = 100_000_000;
 /** Leaves room in an 8800-byte packet for the name, the signature and the hop fields. */
 export const MAX_PAYLOAD_BYTES = 8192;
 export const MAX_SEGMENTS = 1_000_000;

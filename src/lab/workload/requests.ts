@@ -2,7 +2,7 @@ import { type Random, seededRandom } from "../../base/random.js";
 import type { Topology } from "../topology/model.js";
 import type { Catalog, Request, Trace, Workload } from "./model.js";
 import { exponential, hashText, WeightedChoice, zipfWeight } from "./sampling.js";
-import { readTrace } from "./trace.js";
+import { readTrace } from "./trace/read.js";
 
 const BATCH = 2000;
 

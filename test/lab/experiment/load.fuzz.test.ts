@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 
-import { InputError } from "../../src/base/errors.js";
-import { loadExperiment } from "../../src/lab/experiment/load.js";
-import { scratch } from "./files.js";
-import { mutated } from "./mutations.js";
-import { runs } from "../support/fuzz.js";
+import { InputError } from "../../../src/base/errors.js";
+import { loadExperiment } from "../../../src/lab/experiment/load.js";
+import { scratch } from "../files.js";
+import { mutated } from "../mutations.js";
+import { runs } from "../../support/fuzz.js";
 
 const { write } = scratch();
 

@@ -1,18 +1,13 @@
-import { gzipSync } from "node:zlib";
-
 import fc from "fast-check";
 import { expect, test } from "vitest";
 
-import { InputError } from "../../src/base/errors.js";
-import { parseTopology } from "../../src/lab/topology/load.js";
-import { readTrace } from "../../src/lab/workload/trace.js";
-import { scratch } from "./files.js";
-import { mutated } from "./mutations.js";
-import { SAMPLES } from "./topology-samples.js";
-import { runs } from "../support/fuzz.js";
+import { InputError } from "../../../src/base/errors.js";
+import { parseTopology } from "../../../src/lab/topology/load.js";
+import { mutated } from "../mutations.js";
+import { SAMPLES } from "./samples.js";
+import { runs } from "../../support/fuzz.js";
 
 const settings = runs(300);
-const { write } = scratch();
 
 test.each(Object.entries(SAMPLES))("a damaged %s file is refused, or gives a sound network", (_, sample) => {
   const property = fc.property(mutated(sample), (text) => {
@@ -32,25 +27,6 @@ test.each(Object.entries(SAMPLES))("a damaged %s file is refused, or gives a sou
     expect(consumers.length > 0 && producers.length > 0).toBe(true);
   });
   fc.assert(property, settings);
-});
-
-test("a damaged trace is refused, or gives finite times in order", async () => {
-  const text = mutated('Title\ntime,id,size\n1,a,10\n2.5,"b,c",9000\n3,a,10\n');
-  const zipped = fc.tuple(text, fc.nat(100)).map(([content, length]) => gzipSync(content).subarray(0, length));
-  const property = fc.asyncProperty(fc.oneof(text, zipped, fc.uint8Array()), async (content) => {
-    let latest = 0;
-    try {
-      for await (const rows of readTrace({ file: write("t", content), size: "size", timeUnit: "s", header: true })) {
-        for (const { id, timeMs = latest, bytes } of rows) {
-          expect(id !== "" && timeMs >= latest && Number.isFinite(timeMs) && Number.isSafeInteger(bytes)).toBe(true);
-          latest = timeMs;
-        }
-      }
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
-  });
-  await fc.assert(property, settings);
 });
 
 test("very long lines and gaps cause no hang", () => {

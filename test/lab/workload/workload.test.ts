@@ -1,12 +1,12 @@
 import { digestSigning } from "@ndn/packet";
 import { expect, test } from "vitest";
 
-import { loadExperiment } from "../../src/lab/experiment/load.js";
-import { Contents } from "../../src/lab/workload/contents.js";
-import type { Request } from "../../src/lab/workload/model.js";
-import { requestsOf } from "../../src/lab/workload/requests.js";
-import { keyOf, uriOf } from "../../src/wire/name.js";
-import { scratch } from "./files.js";
+import { loadExperiment } from "../../../src/lab/experiment/load.js";
+import { Contents } from "../../../src/lab/workload/contents.js";
+import type { Request } from "../../../src/lab/workload/model.js";
+import { requestsOf } from "../../../src/lab/workload/requests.js";
+import { keyOf, uriOf } from "../../../src/wire/name.js";
+import { scratch } from "../files.js";
 
 const { write } = scratch();
 const topology = { generator: "path", nodes: 3, consumers: ["r1", { at: "r2", weight: 3 }], producers: ["r2", "r3"] };

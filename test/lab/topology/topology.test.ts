@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 
-import { InputDocument } from "../../src/base/document.js";
-import { descriptionOf, summaryOf } from "../../src/lab/topology/describe.js";
-import { leastCostRoutes } from "../../src/lab/topology/graph.js";
-import { layoutOf } from "../../src/lab/topology/layout.js";
-import { parseTopology, readTopology, topologyFrom } from "../../src/lab/topology/load.js";
-import { SAVED_AS, scratch } from "./files.js";
-import { SAMPLES } from "./topology-samples.js";
+import { InputDocument } from "../../../src/base/document.js";
+import { descriptionOf, summaryOf } from "../../../src/lab/topology/describe.js";
+import { leastCostRoutes } from "../../../src/lab/topology/graph.js";
+import { layoutOf } from "../../../src/lab/topology/layout.js";
+import { parseTopology, readTopology, topologyFrom } from "../../../src/lab/topology/load.js";
+import { SAVED_AS, scratch } from "../files.js";
+import { SAMPLES } from "./samples.js";
 
 const { folder, write } = scratch();
 const from = (value: unknown) => topologyFrom(new InputDocument(value, `${folder}/experiment.yaml`), value, []);
