@@ -75,7 +75,7 @@ export class Readvertiser {
       pipelines.fib.nextHopAdded.add((prefix) => destination.prefix.startsWith(prefix) && this.restart()),
       pipelines.faces.events.add((face, event) => event === "up" && this.ways().includes(face) && this.restart()),
     ];
-    for (const [prefix] of rib.entries()) this.onRoutes(prefix);
+    this.restart();
   }
 
   close(): void {
@@ -96,11 +96,17 @@ export class Readvertiser {
       .map(({ face }) => face);
   }
 
+  /** A route that leads to the destination is not offered back to it. */
+  private advertisedFor(prefix: NameKey, route: Route): NameKey | undefined {
+    const advertised = this.destination.advertisedFor(prefix, route);
+    return advertised === undefined || this.ways().includes(route.face) ? undefined : advertised;
+  }
+
   private onRoutes(prefix: NameKey): void {
     const before = this.advertisedAs.get(prefix);
     const after = this.parts.rib
       .routes(prefix)
-      .map((route) => this.destination.advertisedFor(prefix, route))
+      .map((route) => this.advertisedFor(prefix, route))
       .find((advertised) => advertised !== undefined);
     if (after === before) return;
     if (after === undefined) this.advertisedAs.delete(prefix);
@@ -124,6 +130,7 @@ export class Readvertiser {
     this.timer?.cancel();
     if (this.underWay) this.due.add(this.underWay.prefix);
     [this.timer, this.underWay, this.pauseMs] = [undefined, undefined, FIRST_PAUSE_MS];
+    for (const [prefix] of this.parts.rib.entries()) this.onRoutes(prefix);
     this.refresh();
   }
 
