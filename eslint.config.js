@@ -15,6 +15,7 @@ const LAYERS = [
   "metrics",
   "node",
   "lab",
+  "testing",
   "cli",
 ];
 
