@@ -1,4 +1,5 @@
 // A chat on State Vector Sync (SVS): node examples/chat.js NAME
+// Outside a clone of Cairn it needs: npm install @ndn/svs@0.0.20250307
 // It joins the router in NDN_CLIENT_TRANSPORT, says each line of its input, and prints what the others say.
 import "ndn-cairn"; // On Node 20, NDNts needs the polyfill that this brings.
 

@@ -46,8 +46,7 @@ export class Detours {
     const { entry } = record;
     const current = entry.detour?.plan;
     const destination = plan?.destination;
-    // An Interest for a group must reach all its members, and no one copy can answer for them.
-    if (plan && !current && entry.outRecords.length === 0 && !this.strategies.lookup(entry.key).keepsNacks) {
+    if (plan && !current && entry.outRecords.length === 0 && this.mayDivert(pending.interest, plan)) {
       this.start(pending, record, plan);
     } else if (record.isGuest && destination !== undefined && destination !== current?.destination) {
       pending.acted = true;
@@ -71,6 +70,12 @@ export class Detours {
         if (record.isGuest) this.pipelines.nackDownstream(record, NackReason.NoRoute);
     }
     this.resume(entry);
+  }
+
+  /** An Interest for a group must reach all its members. And a far detour counts on Nacks, which multicast keeps. */
+  private mayDivert(interest: InterestView, { destination }: Detour): boolean {
+    if (this.strategies.isForAll(interest)) return false;
+    return destination === undefined || !this.strategies.lookup(interest.key).keepsNacks;
   }
 
   private start(pending: PendingInterest, record: InRecord, plan: Detour): void {
