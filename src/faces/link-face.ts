@@ -2,10 +2,21 @@ import { DelayLine } from "../base/delay-line.js";
 import type { Environment } from "../base/environment.js";
 import { type DropReason, Face, type FaceOptions } from "../forwarder/face.js";
 import { InterestView } from "../wire/interest.js";
-import { LinkHeaders, LP, LpFrame, type Packet, parsePacket } from "../wire/lp.js";
-import { MalformedPacket, type TlvReader } from "../wire/tlv.js";
+import {
+  frameSize,
+  headersSize,
+  LinkHeaders,
+  LP,
+  LpFrame,
+  type Packet,
+  parsePacket,
+  type Payload,
+} from "../wire/lp.js";
+import { cutToFit, NOTHING } from "../wire/pieces.js";
+import { MalformedPacket, MAX_PACKET_SIZE, type TlvReader } from "../wire/tlv.js";
 import type { Outbox } from "./outbox.js";
 import type { Reassembler } from "./reassembler.js";
+import { FRAME_OVERHEAD, isWorthResending, Reliability } from "./reliability.js";
 
 /** What the socket faces of one router share. */
 export interface LinkContext {
@@ -28,7 +39,8 @@ export abstract class LinkFace extends Face {
   /** Delay added to all that is sent. */
   emulatedDelayMs = 0;
 
-  private delayed: DelayLine<Packet, LinkHeaders> | undefined;
+  private reliability: Reliability<Payload> | undefined = undefined;
+  private delayed: DelayLine<Payload, LinkHeaders> | undefined;
   private nextMarkAt = Infinity;
   private marks = 0;
 
@@ -47,16 +59,49 @@ export abstract class LinkFace extends Face {
     return 0;
   }
 
+  /** The MTU of a link that has fragments. */
+  protected fragmentsAbove(): number | undefined {
+    return undefined;
+  }
+
   /** Encodes and queues a packet. False, with the drop counted, if it cannot be carried. */
-  protected abstract write(packet: Packet, headers: LinkHeaders): boolean;
+  protected abstract write(packet: Payload, headers: LinkHeaders): boolean;
 
   transmit(packet: Packet, headers: LinkHeaders): boolean {
     if (!this.neighbor) headers.fields = undefined;
-    if (this.emulatedDelayMs === 0) return this.enqueue(packet, headers);
-    this.delayed ??= new DelayLine(this.context.env.clock, (late, with_) => this.up && this.enqueue(late, with_));
-    if (this.delayed.size >= MAX_DELAYED) return this.refuse("queue-full", "emulatedDelay");
-    this.delayed.push(this.emulatedDelayMs, packet.retain(), headers);
+    if (!this.reliability || !isWorthResending(packet)) return this.carry(packet, headers);
+    const mtu = this.fragmentsAbove();
+    const pieces = cutToFit(packet, headers, (mtu ?? MAX_PACKET_SIZE) - FRAME_OVERHEAD);
+    // What has no room for the numbering goes without.
+    if (pieces.length === 0 || (pieces.length > 1 && mtu === undefined)) return this.carry(packet, headers);
+    this.reliability.send(pieces, headers);
     return true;
+  }
+
+  override get isReliable(): boolean {
+    return this.reliability !== undefined;
+  }
+
+  override setReliable(isOn: boolean): void {
+    if (isOn === this.isReliable) return;
+    this.reliability?.close();
+    this.reliability = undefined;
+    if (!isOn || this.closed) return;
+    const { clock, limitHits } = this.context.env;
+    const mtu = (): number => this.fragmentsAbove() ?? MAX_PACKET_SIZE;
+    this.reliability = new Reliability<Payload>(clock, this, {
+      mtu,
+      carry: (payload = NOTHING, headers) => {
+        // The link may have gone down, or its MTU been lowered, since the first sending.
+        if (this.up && frameSize(payload.size, headersSize(headers)) <= mtu()) this.carry(payload, headers);
+      },
+      onWindowFull: () => limitHits.add("reliabilityWindow"),
+    });
+  }
+
+  override close(): void {
+    this.setReliable(false);
+    super.close();
   }
 
   /** Takes the element that `frame` stands on: an Interest, a Data or an LpPacket. Never throws. */
@@ -80,6 +125,7 @@ export abstract class LinkFace extends Face {
   }
 
   private receiveLpPacket(frame: LpFrame, bytes: Buffer): void {
+    if (this.reliability && !this.reliability.receive(frame)) return;
     if (frame.fragmentStart === frame.fragmentEnd) return; // idle
     if (frame.fragCount === 1)
       return this.deliver(parsePacket(bytes, frame.fragmentStart, frame.fragmentEnd), frame.headers);
@@ -99,11 +145,20 @@ export abstract class LinkFace extends Face {
     this.receiver?.receive(this, packet, headers);
   }
 
-  private enqueue(packet: Packet, headers: LinkHeaders): boolean {
+  private carry(packet: Payload, headers: LinkHeaders): boolean {
+    if (this.emulatedDelayMs === 0) return this.enqueue(packet, headers);
+    this.delayed ??= new DelayLine(this.context.env.clock, (late, with_) => this.up && this.enqueue(late, with_));
+    if (this.delayed.size >= MAX_DELAYED) return this.refuse("queue-full", "emulatedDelay");
+    this.delayed.push(this.emulatedDelayMs, packet.retain(), headers);
+    return true;
+  }
+
+  private enqueue(packet: Payload, headers: LinkHeaders): boolean {
     const { backlog } = this;
     if (backlog + this.kernelBacklog() <= this.congestionThreshold) {
       this.nextMarkAt = Infinity;
-    } else if (this.congestionMarking) {
+    } else if (this.congestionMarking && packet.size > 0 && !headers.numbering?.fragIndex) {
+      // A mark is read only from the frame that begins a packet.
       this.markIfDue(headers);
     }
     if (backlog > 0) {

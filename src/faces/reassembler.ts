@@ -7,6 +7,8 @@ import { MalformedPacket, MAX_PACKET_SIZE } from "../wire/tlv.js";
 
 /** As in NFD. */
 const TIMEOUT_MS = 500;
+/** On a reliable link, the missing fragment is being sent again. */
+const RELIABLE_EXTRA_MS = 3500;
 /** Roughly what the bookkeeping of a fragment takes. */
 const FRAGMENT_OVERHEAD = 128;
 const MAX_PACKETS_PER_FACE = 256;
@@ -89,6 +91,7 @@ export class Reassembler {
     for (const [key, partial] of this.partials) {
       if (this.bytes > budget) this.env.limitHits.add("reassemblyBytes");
       else if (partial.startedAt > expired) break;
+      else if (partial.face.isReliable && partial.startedAt > expired - RELIABLE_EXTRA_MS) continue;
       partial.face.drop("reassembly");
       this.remove(key, partial);
     }

@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 
 import type { FaceOptions } from "../forwarder/face.js";
 import { isFrameType, kindOfFrame } from "../wire/first-frames.js";
-import { fitInOneFrame, frameSize, type LinkHeaders, type Packet, writeFrame } from "../wire/lp.js";
+import { fitInOneFrame, frameSize, type LinkHeaders, type Payload, writeFrame } from "../wire/lp.js";
 import { MAX_PACKET_SIZE, TlvReader } from "../wire/tlv.js";
 import { KernelQueue } from "./kernel-queue.js";
 import { type LinkContext, LinkFace } from "./link-face.js";
@@ -76,7 +76,7 @@ export class StreamFace extends LinkFace {
     return this.kernel?.bytes ?? 0;
   }
 
-  protected write(packet: Packet, headers: LinkHeaders): boolean {
+  protected write(packet: Payload, headers: LinkHeaders): boolean {
     const headersLength = fitInOneFrame(packet, headers);
     if (headersLength === undefined) return this.refuse("too-large");
     if (this.block && this.filled + MAX_PACKET_SIZE > this.block.length) this.flush();

@@ -4,7 +4,7 @@ import type { WebSocket } from "ws";
 
 import { every, type Timer } from "../base/clock.js";
 import type { FaceOptions } from "../forwarder/face.js";
-import { encodeFrame, fitInOneFrame, type LinkHeaders, type Packet } from "../wire/lp.js";
+import { encodeFrame, fitInOneFrame, type LinkHeaders, type Payload } from "../wire/lp.js";
 import { TlvReader } from "../wire/tlv.js";
 import { KernelQueue } from "./kernel-queue.js";
 import { type LinkContext, LinkFace } from "./link-face.js";
@@ -52,7 +52,7 @@ export class WebSocketFace extends LinkFace {
     return this.kernel.bytes;
   }
 
-  protected write(packet: Packet, headers: LinkHeaders): boolean {
+  protected write(packet: Payload, headers: LinkHeaders): boolean {
     if (fitInOneFrame(packet, headers) === undefined) return this.refuse("too-large");
     const frame = encodeFrame(packet, headers);
     this.counters.out.bytes += frame.length;

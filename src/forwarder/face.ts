@@ -13,6 +13,8 @@ export type DropReason =
   | "reassembly"
   | "queue-full"
   | "link-down"
+  | "unacknowledged"
+  | "duplicate"
   | "hop-limit"
   | "scope"
   | "name-depth"
@@ -59,10 +61,13 @@ export class FaceCounters {
   readonly in = new PacketCounters();
   readonly out = new PacketCounters();
   readonly drops = new Tally<DropReason>();
+  /** Frames that a reliable link has sent again. */
+  resent = 0;
 
   add(other: FaceCounters): void {
     this.in.add(other.in);
     this.out.add(other.out);
+    this.resent += other.resent;
     for (const [reason, count] of other.drops.entries()) this.drops.add(reason, count);
   }
 }
@@ -135,6 +140,14 @@ export abstract class Face {
     this.release?.();
     this.changed.emit();
   }
+
+  /** Whether the link acknowledges frames, and sends lost ones again. */
+  get isReliable(): boolean {
+    return false;
+  }
+
+  /** Only for a face that has a link. */
+  setReliable?(isOn: boolean): void;
 
   /** An Interest from this face will get no Data. NDNts consumers wait to be told. */
   abandoned?(interest: InterestView, pitToken: unknown): void;

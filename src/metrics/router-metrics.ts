@@ -68,6 +68,8 @@ function addFaces(out: Exporter, { pipelines: { faces } }: Measured): void {
   out.counter("cairn_control_bytes_total", "Bytes of neighbour messages.", control, labels);
   const drops = perFace((counters, face) => by("reason", counters.drops, { face }));
   out.counter("cairn_drops_total", "Packets that went no further, by face and reason.", drops, ["face", "reason"]);
+  const resent = perFace((counters, face) => [[{ face }, counters.resent]]);
+  out.counter("cairn_resent_frames_total", "Frames that a reliable link sent again.", resent, ["face"]);
   out.gauge("cairn_faces", "Open faces.", () => faces.size);
   out.counter("cairn_energy_transport_joules_total", "Energy to send Data on, by the EECP paper's model.", () =>
     transportJoules([...faces.totals().values()].reduce((sum, counters) => sum + counters.out.dataBytes, 0)),

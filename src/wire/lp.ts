@@ -31,6 +31,7 @@ export const LP = {
   CachePolicyType: 821,
   CongestionMark: 832,
   Ack: 836,
+  TxSequence: 840,
 } as const;
 
 /** In rising severity. */
@@ -41,6 +42,30 @@ const MAX_TOKEN_SIZE = 32;
 const MAX_HOP_FIELD_SIZE = 64;
 
 export type Packet = InterestView | DataPacketView;
+
+/** What a frame carries: a packet, a fragment of one, or nothing. */
+export interface Payload {
+  readonly bytes: Buffer;
+  readonly start: number;
+  readonly end: number;
+  readonly size: number;
+  /** One that stays valid after the present call. */
+  retain(): Payload;
+}
+
+/** The headers that belong to one frame on a reliable link, and not to its packet. */
+export interface Numbering {
+  sequence: bigint | undefined;
+  fragIndex: number;
+  fragCount: number;
+  acks: readonly bigint[];
+  txSequence: bigint | undefined;
+}
+
+export const ACK_SIZE = tlvSize(LP.Ack, 8);
+export const SEQUENCING_SIZE = tlvSize(LP.Sequence, 8) + tlvSize(LP.TxSequence, 8);
+export const FRAGMENTING_SIZE = tlvSize(LP.FragIndex, 2) + tlvSize(LP.FragCount, 2);
+const NO_ACKS: bigint[] = [];
 
 /** What travels beside one packet over one link. */
 export class LinkHeaders {
@@ -53,14 +78,25 @@ export class LinkHeaders {
   noCache = false;
   congestionMark = 0;
   fields: HopFields | undefined = undefined;
+  /** @internal Set by a reliable link as it sends. */
+  numbering: Numbering | undefined = undefined;
+
+  /** @internal */
+  copy(): LinkHeaders {
+    const copy = Object.assign(new LinkHeaders(), this);
+    copy.fields = this.fields?.copy();
+    return copy;
+  }
 }
 
 /** An LpPacket, read in place. */
-export class LpFrame {
+export class LpFrame implements Numbering {
   readonly headers = new LinkHeaders();
   sequence: bigint | undefined = undefined;
   fragIndex = 0;
   fragCount = 1;
+  acks = NO_ACKS;
+  txSequence: bigint | undefined = undefined;
   /** Equal in an idle packet. */
   fragmentStart = 0;
   fragmentEnd = 0;
@@ -119,6 +155,13 @@ export class LpFrame {
       case LP.CongestionMark:
         headers.congestionMark = Math.min(element.nni(), Number.MAX_SAFE_INTEGER);
         break;
+      case LP.Ack:
+        if (this.acks === NO_ACKS) this.acks = [];
+        if (length === 8) this.acks.push(element.bytes.readBigUInt64BE(element.valueStart));
+        break;
+      case LP.TxSequence:
+        if (length === 8) this.txSequence = element.bytes.readBigUInt64BE(element.valueStart);
+        break;
       default:
         if (type < 800 || type > 959 || type % 4 !== 0) throw new MalformedPacket(`unknown link header ${type}`);
         if (!isHopFieldType(type) || length > MAX_HOP_FIELD_SIZE) break;
@@ -145,11 +188,22 @@ export function headersSize(headers: LinkHeaders, withFields = true): number {
   if (nextHopFaceId !== undefined) size += tlvSize(LP.NextHopFaceId, nniSize(nextHopFaceId));
   if (headers.noCache) size += tlvSize(LP.CachePolicy, tlvSize(LP.CachePolicyType, 1));
   if (congestionMark > 0) size += tlvSize(LP.CongestionMark, nniSize(congestionMark));
-  return size;
+  return headers.numbering ? size + numberingSize(headers.numbering) : size;
+}
+
+function numberingSize({ txSequence, fragCount, acks }: Numbering): number {
+  return (
+    (txSequence === undefined ? 0 : SEQUENCING_SIZE) + (fragCount > 1 ? FRAGMENTING_SIZE : 0) + acks.length * ACK_SIZE
+  );
 }
 
 export function writeHeaders(bytes: Buffer, at: number, headers: LinkHeaders): number {
-  const { pitToken, nack, incomingFaceId, nextHopFaceId, congestionMark } = headers;
+  const { pitToken, nack, incomingFaceId, nextHopFaceId, congestionMark, numbering } = headers;
+  if (numbering?.txSequence !== undefined) at = writeSequence(bytes, at, LP.Sequence, numbering.sequence!);
+  if (numbering && numbering.fragCount > 1) {
+    at = writeNni(bytes, at, LP.FragIndex, numbering.fragIndex, 2);
+    at = writeNni(bytes, at, LP.FragCount, numbering.fragCount, 2);
+  }
   if (typeof pitToken === "string")
     at = writeBinary(bytes, writeHeader(bytes, at, LP.PitToken, pitToken.length), pitToken);
   if (nack !== undefined) at = writeNestedNni(bytes, at, LP.Nack, LP.NackReason, nack);
@@ -157,7 +211,15 @@ export function writeHeaders(bytes: Buffer, at: number, headers: LinkHeaders): n
   if (nextHopFaceId !== undefined) at = writeNni(bytes, at, LP.NextHopFaceId, nextHopFaceId);
   if (headers.noCache) at = writeNestedNni(bytes, at, LP.CachePolicy, LP.CachePolicyType, NO_CACHE);
   if (congestionMark > 0) at = writeNni(bytes, at, LP.CongestionMark, congestionMark);
+  if (numbering) {
+    for (const ack of numbering.acks) at = writeSequence(bytes, at, LP.Ack, ack);
+    if (numbering.txSequence !== undefined) at = writeSequence(bytes, at, LP.TxSequence, numbering.txSequence);
+  }
   return headers.fields ? headers.fields.write(bytes, at) : at;
+}
+
+function writeSequence(bytes: Buffer, at: number, type: number, value: bigint): number {
+  return bytes.writeBigUInt64BE(value, writeHeader(bytes, at, type, 8));
 }
 
 function writeNestedNni(bytes: Buffer, at: number, outer: number, inner: number, value: number): number {
@@ -166,25 +228,31 @@ function writeNestedNni(bytes: Buffer, at: number, outer: number, inner: number,
 
 /** The size on the link of `payload` bytes behind `headers` bytes of headers. With none, a packet goes bare. */
 export function frameSize(payload: number, headers: number): number {
-  return headers === 0 ? payload : tlvSize(LP.Packet, headers + tlvSize(LP.Fragment, payload));
+  return headers === 0 ? payload : tlvSize(LP.Packet, headers + fragmentSize(payload));
 }
 
-/** Writes a whole packet. `headersLength` is `headersSize(headers)`. */
+/** An idle packet has no Fragment. */
+function fragmentSize(payload: number): number {
+  return payload === 0 ? 0 : tlvSize(LP.Fragment, payload);
+}
+
+/** Writes one frame. `headersLength` is `headersSize(headers)`. */
 export function writeFrame(
   bytes: Buffer,
   at: number,
-  packet: Packet,
+  packet: Payload,
   headers: LinkHeaders,
   headersLength: number,
 ): number {
   if (headersLength > 0) {
-    at = writeHeader(bytes, at, LP.Packet, headersLength + tlvSize(LP.Fragment, packet.size));
-    at = writeHeader(bytes, writeHeaders(bytes, at, headers), LP.Fragment, packet.size);
+    at = writeHeader(bytes, at, LP.Packet, headersLength + fragmentSize(packet.size));
+    at = writeHeaders(bytes, at, headers);
+    if (packet.size > 0) at = writeHeader(bytes, at, LP.Fragment, packet.size);
   }
   return writeBytes(bytes, at, packet.bytes, packet.start, packet.end);
 }
 
-export function encodeFrame(packet: Packet, headers: LinkHeaders): Buffer {
+export function encodeFrame(packet: Payload, headers: LinkHeaders): Buffer {
   const length = headersSize(headers);
   const bytes = Buffer.allocUnsafe(frameSize(packet.size, length));
   writeFrame(bytes, 0, packet, headers, length);
@@ -195,7 +263,7 @@ export function encodeFrame(packet: Packet, headers: LinkHeaders): Buffer {
  * For links with no fragments: sheds headers, the least needed first, until the frame is a size that applications
  * accept. Returns the size of those left, or undefined for a Nack that cannot fit.
  */
-export function fitInOneFrame(packet: Packet, headers: LinkHeaders): number | undefined {
+export function fitInOneFrame(packet: Payload, headers: LinkHeaders): number | undefined {
   for (let shed = 0; ; shed++) {
     const length = headersSize(headers);
     if (frameSize(packet.size, length) <= MAX_PACKET_SIZE) return length;

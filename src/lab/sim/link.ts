@@ -42,6 +42,7 @@ export class Link {
     const far = this.ends.at(1 - side);
     end.delayMs = this.spec.delayMs;
     end.loses = () => this.failures > 0 || (this.spec.loss > 0 && !this.isLossless && this.random() < this.spec.loss);
+    end.setReliable(this.spec.reliability ?? false);
     if (far) [end.peer, far.peer] = [far, end];
     return end;
   }
@@ -56,18 +57,18 @@ class LinkEnd extends MemoryFace {
     super(clock, { label: uri, remoteUri: uri, persistency: "permanent" });
   }
 
-  override transmit(packet: Packet, headers: LinkHeaders): boolean {
+  protected override carry(packet: Packet | undefined, headers: LinkHeaders): boolean {
     const { traffic, counters } = this;
     const before = counters.out.bytes;
-    if (!super.transmit(packet, headers)) return false;
+    if (!super.carry(packet, headers)) return false;
     const size = counters.out.bytes - before;
-    if (packet.scope === "localhop" && packet.key.startsWith(HELLO_PREFIX)) {
+    if (packet?.scope === "localhop" && packet.key.startsWith(HELLO_PREFIX)) {
       traffic.lastHelloBytes = size;
       return true;
     }
     traffic.bytes += size;
-    if (packet.scope === "localhop" && packet.key.startsWith(CONTROL_PREFIX)) traffic.messageBytes += size;
-    else if (packet.scope === "control") traffic.controllerBytes += size;
+    if (packet?.scope === "localhop" && packet.key.startsWith(CONTROL_PREFIX)) traffic.messageBytes += size;
+    else if (packet?.scope === "control") traffic.controllerBytes += size;
     else if (headers.fields) traffic.hopFieldBytes += headers.fields.encodedSize;
     return true;
   }

@@ -17,12 +17,13 @@ export function completeLinks({ links, notes }: Draft, given: TopologyDescriptio
   }
   const costless = links.filter(({ cost }) => cost === undefined).length;
   if (given.cost === undefined && costless > 0) notes.add(`Links with no cost: ${costless}. They cost 1.`);
-  return links.map(({ a, b, delayMs = fallbackMs, cost, loss = given.loss ?? 0 }) => ({
+  return links.map(({ a, b, delayMs = fallbackMs, cost, loss = given.loss ?? 0, reliability = given.reliability }) => ({
     a,
     b,
     delayMs,
     cost: cost ?? (given.cost === "delay" ? delayMs : (given.cost ?? 1)),
     loss,
+    ...(reliability && { reliability }),
   }));
 }
 

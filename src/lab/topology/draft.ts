@@ -7,6 +7,7 @@ export interface LinkValues {
   delayMs?: number;
   cost?: number;
   loss?: number;
+  reliability?: boolean;
 }
 
 /** A line number, or a way to find the place, which in YAML is too slow to do for every entry. */

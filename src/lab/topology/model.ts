@@ -35,6 +35,8 @@ export interface TopologyLink {
   cost: number;
   /** The chance that a packet is lost, in each direction. */
   loss: number;
+  /** Present if both ends use NDNLPv2 reliability. */
+  reliability?: true;
 }
 
 export interface Producer {

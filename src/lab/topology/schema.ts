@@ -27,6 +27,7 @@ const link = z.strictObject({
   delayMs: delayMs.optional(),
   cost: cost.optional(),
   loss: loss.optional(),
+  reliability: z.boolean().optional(),
 });
 
 const producer = z.strictObject({ at: routerName, delayMs: delayMs.optional() });
@@ -55,6 +56,7 @@ export const topologySchema = z.strictObject({
   delayMs: delayMs.optional(),
   cost: z.union([cost, z.literal("delay")]).optional(),
   loss: loss.optional(),
+  reliability: z.boolean().optional(),
   consumerDelayMs: delayMs.optional(),
   producerDelayMs: delayMs.optional(),
 });
