@@ -3,8 +3,9 @@ import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../src/base/random.js";
 import { simulate } from "../../src/simulate.js";
 import { Delays } from "../../src/schemes/gain/delays.js";
-import { Rent } from "../../src/schemes/gain/index.js";
-import { Sketch } from "../../src/schemes/gain/sketch.js";
+import { BAND_STARTS, bandOf, hitDensities, widthOf } from "../../src/schemes/gain/density.js";
+import { HistoryTable } from "../../src/schemes/gain/history.js";
+import { SlotCost } from "../../src/schemes/gain/index.js";
 import { Distance } from "../../src/wire/fields.js";
 import { keyOf, nameOf, uriOf } from "../../src/wire/name.js";
 import { Network } from "../support/network.js";
@@ -27,15 +28,15 @@ describe("gain", () => {
     },
   );
 
-  test("Distance adds up over routers with no store, and a full store charges Rent", async () => {
+  test("Distance adds up over routers with no store, and a full store tells what its slot costs", async () => {
     const net = await Network.chain(3, (index) => ({ placement: "gain", capacity: index === 1 ? 1 : 0 }));
     const [consumer] = [net.app("r0"), net.producer("r2", "/", { delayMs: 20 })];
     const tap = net.tap("r1", "r0");
     for (const name of "aabbb") net.fetch(consumer, `/${name}`);
     const fields = tap.map(({ headers }) => headers.fields!);
     expect(fields.map((one) => one.get(Distance))).toEqual([0, 0, 21, 21, 0]);
-    expect(fields.map((one) => one.get(Rent) !== undefined)).toEqual([false, false, false, false, true]);
-    expect(fields[4].get(Rent)).toBeLessThan(21);
+    expect(fields.map((one) => one.get(SlotCost) !== undefined)).toEqual([...Array(4).fill(false), true]);
+    expect(fields[4].get(SlotCost)).toBeLessThan(21);
   });
 
   test("where bytes run out first, small packets beat a large one that is asked for more often", async () => {
@@ -47,14 +48,16 @@ describe("gain", () => {
     expect(held(net.routers.r0)).toEqual([..."abcdefgh"].map((name) => `/${name}`));
   });
 
-  test("a burst of concurrent one-timers does not flush the popular items", async () => {
+  test("learns that bursts of concurrent one-timers pass, and keeps the popular items through them", async () => {
     const net = await Network.chain(1, { placement: "gain", capacity: 20 });
     const [consumer] = [net.app("r0"), net.producer("r0", "/", { delayMs: 10 })];
-    for (let request = 0; request < 200; request++) net.fetch(consumer, `/hot/${request % 20}`);
-    const before = held(net.routers.r0);
-    for (let item = 0; item < 300; item++) consumer.send(interest(`/scan/${item}`));
-    net.run(100);
-    expect([held(net.routers.r0), consumer.data.length]).toEqual([before, 500]);
+    const kept = [0, 1, 2].map((burst) => {
+      for (let request = 0; request < 200; request++) net.fetch(consumer, `/hot/${request % 20}`);
+      for (let item = 0; item < 300; item++) consumer.send(interest(`/scan/${burst}/${item}`));
+      net.run(100);
+      return held(net.routers.r0).filter((name) => name.startsWith("/hot")).length;
+    });
+    expect([kept[1], kept[2], consumer.data.length]).toEqual([20, 20, 1500]);
   });
 
   test("a near producer's occasional slow answers do not win it the store", async () => {
@@ -73,13 +76,13 @@ describe("gain", () => {
     const net = await Network.chain(1, { placement: "gain", capacity: 1 });
     const [consumer] = [net.app("r0"), net.producer("r0")];
     for (let time = 0; time < 200; time++) net.fetch(consumer, "/old");
-    for (let time = 0; time < 10; time++) net.fetch(consumer, "/new");
+    for (let time = 0; time < 20; time++) net.fetch(consumer, "/new");
     expect(held(net.routers.r0)).toEqual(["/new"]);
   });
 
   /** Router `a` has the consumer, a far producer and one slot. Its neighbour `b` lies on no path. */
-  async function beside(placement: object | string = "gain") {
-    const net = new Network();
+  async function beside(placement: object | string = "gain", linkDelayMs = 1) {
+    const net = Object.assign(new Network(), { linkDelayMs });
     await net.add("a", { cache: { placement, capacity: 1 }, neighbors: ["udp://b"] });
     await net.add("b", { cache: { placement, capacity: 1 }, neighbors: ["udp://a"] });
     net.run(3000);
@@ -106,6 +109,33 @@ describe("gain", () => {
     expect([held(net.routers.b), net.routers.b.store.evictions]).toEqual([["/own"], 0]);
   });
 
+  test("does not spill to a neighbour that is further away than the producer", async () => {
+    const { net, ask } = await beside("gain", 12);
+    ask("xxxy".repeat(10));
+    expect(held(net.routers.b)).toEqual([]);
+  });
+
+  test("says nothing while no request comes, and spills as before after the silence", async () => {
+    const { net, ask } = await beside();
+    let prices = 0;
+    net.end("a", "b").loses = ({ key }) => ((prices += Number(key.endsWith("gain-price"))), false);
+    net.run(200_000);
+    expect(prices).toBe(0);
+    ask("xxxy");
+    expect(held(net.routers.b)).toEqual(["/y"]);
+    net.run(1000);
+    expect(prices).toBe(1);
+  });
+
+  test("answers a neighbour's price with its own, for one that believes a price only for a while", async () => {
+    const { net } = await beside();
+    let prices = 0;
+    net.end("b", "a").loses = ({ key }) => ((prices += Number(key.endsWith("gain-price"))), false);
+    const consumer = net.app("a");
+    for (let second = 0; second < 100; second++) net.run(net.fetch(consumer, "/x") && 900);
+    expect(prices).toBeGreaterThanOrEqual(2);
+  });
+
   test("with `spill: false` it sends no message", async () => {
     const { net, ask } = await beside({ name: "gain", spill: false });
     const topics = new Set<string>();
@@ -127,19 +157,68 @@ describe("gain", () => {
     expect([r0.store.size, gauge(r0, "gain_sketch_bytes")]).toEqual([10, 2 ** 16]);
   });
 
-  test("the sketch counts closely, halves in a half-life however often it is read, and saturates", () => {
-    const sketch = new Sketch(1024, 1);
-    const keys = Array.from({ length: 2000 }, (_, n) => keyOf(`/${n}`));
-    keys.forEach((key, n) => Array.from({ length: n % 10 }, () => sketch.add(key, 0)));
-    expect(keys.filter((key, n) => sketch.count(key, 0) < n % 10)).toEqual([]);
-    expect(keys.filter((key, n) => sketch.count(key, 0) > n % 10).length).toBeLessThan(20);
-    for (let now = 0; now < 1; now += 0.01) sketch.count(keys[1], now);
-    expect(sketch.count(keys[1], 1)).toBeCloseTo(0.5, 0.5);
-    expect(sketch.count(keys[8], 1)).toBeCloseTo(4, 0.5);
-    sketch.raise(keys[0], 1e9, 1);
-    sketch.add(keys[0], 1);
-    expect(Math.round(sketch.count(keys[0], 1))).toBe(4096);
-    expect(sketch.count(keys[0], 100)).toBe(0);
+  test("names that are not cached keep their history, past 2^32 requests too, and the weakest is forgotten", () => {
+    const forgotten: number[] = [];
+    const table = new HistoryTable(1, 1, (askedAt) => forgotten.push(askedAt));
+    const now = 2 ** 32 + 5;
+    [9, 1, 9, 9, 1].forEach((count, hash) =>
+      table.set(hash, { count, gap: 7, askedAt: now - 10 - hash, kind: 0 }, now),
+    );
+    expect([0, 1, 2, 3, 4].map((hash) => table.get(hash, now).count)).toEqual([9, 0, 9, 9, 1]);
+    expect([table.get(2, now), forgotten]).toMatchObject([{ gap: 7, askedAt: now - 12 }, [now - 11]]);
+  });
+
+  test("hit density is that of the best stay, as a search through all stays finds it", () => {
+    const random = seededRandom(1);
+    const rates = Array.from({ length: 20 }, () => 10 ** (-1 - 4 * random()));
+    hitDensities(rates).forEach((density, first) => {
+      let [waiting, hits, time, best] = [1, 0, 0, 0];
+      for (let band = first; band < rates.length; band++) {
+        const asked = waiting * (1 - Math.exp(-rates[band] * widthOf(band)));
+        [waiting, hits, time] = [waiting - asked, hits + asked, time + asked / rates[band]];
+        best = Math.max(best, hits / time);
+      }
+      expect(density / best).toBeCloseTo(1, 6);
+    });
+    expect([...BAND_STARTS].map(bandOf)).toEqual([...BAND_STARTS.keys()]);
+  });
+
+  /** Plays one name at a time to a router with `capacity` slots, and returns the hit ratio of the second half. */
+  async function hitsOf(capacity: number, names: string[]) {
+    const net = await Network.chain(1, { placement: "gain", capacity });
+    const [consumer, producer] = [net.app("r0"), net.producer("r0")];
+    const half = names.length / 2;
+    names.forEach((name, n) => {
+      if (n === half) producer.got = [];
+      net.fetch(consumer, `/${name}`);
+    });
+    return 1 - producer.interests.length / half;
+  }
+
+  test("learns that a live segment is wanted until its last viewer has had it, beside a steady catalogue", async () => {
+    // Three viewers, two and six segments apart. Six segments and five steady items fill 11 slots, and then only a
+    // segment's first request misses. Least recently used would need twice the room.
+    const random = seededRandom(1);
+    const second = (now) => [`live/${now + 6}`, `live/${now + 4}`, `live/${now}`, `steady/${Math.floor(5 * random())}`];
+    expect(await hitsOf(12, Array.from({ length: 500 }, (_, now) => second(now)).flat())).toBeGreaterThan(0.72);
+  });
+
+  test("holds on to part of a loop that is longer than the store", async () => {
+    const names = Array.from({ length: 1200 }, (_, n) => `${n % 20}`);
+    expect(await hitsOf(10, names)).toBeGreaterThan(0.42);
+  });
+
+  test("takes an item from a dear store one short link away, in place of one that saves more on its face", async () => {
+    const net = await Network.chain(2, { placement: { name: "gain", spill: false }, capacity: 1 });
+    const [below, above] = [net.app("r0"), net.app("r1")];
+    net.producer("r0", "/own", { delayMs: 2 });
+    net.producer("r1", "/", { delayMs: 45 });
+    for (let round = 0; round < 100; round++) {
+      for (const name of "xxy") net.fetch(above, `/${name}`);
+      net.fetch(below, "/own");
+      if (round > 10) net.fetch(below, "/x");
+    }
+    expect([held(net.routers.r0), held(net.routers.r1)]).toEqual([["/x"], ["/x"]]);
   });
 
   test("a route's delay ignores a freak first sample and outliers, and follows a real change", () => {

@@ -1,5 +1,6 @@
 // Gain, Cairn's own scheme: each router keeps the copies that save the most delay.
-// docs/gain.md gives the reasons.
+// forecast.ts learns how soon names are asked for again, ledger.ts prices the store by that, and spill.ts borrows
+// the neighbours' room. docs/gain.md explains the idea.
 import { z } from "zod";
 
 import { definePlacement, defineReplacement } from "../../forwarder/scheme.js";
@@ -9,12 +10,15 @@ import { Delays, HOP_MS } from "./delays.js";
 import { Ledger } from "./ledger.js";
 import { Spill } from "./spill.js";
 
-/** On a Data, in ms: what the nearest copy costs its router for each request. A copy below may let that one go. */
-export const Rent = floatField(944, "Rent", { max: 1e6 });
+/**
+ * On a Data, in ms: what the nearest copy's slot costs its router for each hit. A copy below may free that slot, so
+ * this adds to what it saves. Without it, a popular item one short link away would stay there.
+ */
+export const SlotCost = floatField(944, "Rent", { max: 1e6 });
 
 export const gain = definePlacement({
   name: "gain",
-  fields: [Hops, Distance, Rent],
+  fields: [Hops, Distance, SlotCost],
   replacement: "gain",
   // The router that measures the way to a producer may have no store.
   storeless: true,
@@ -37,7 +41,7 @@ export const gain = definePlacement({
 
     return {
       onHit({ face }, reply, entry) {
-        if (face.neighbor) reply.set(Rent, ledger.rent(entry.key) || undefined);
+        if (face.neighbor) reply.set(SlotCost, ledger.slotCost(entry.key) || undefined);
       },
 
       onData(arrival) {
@@ -45,21 +49,21 @@ export const gain = definePlacement({
         if (!face.neighbor) fields.set(Distance, delays.smooth(fib.lookup(data.key), fields.get(Distance)!));
         if (store.capacity === 0) return "no-store";
 
-        const saving = fields.get(Distance)! + hops * HOP_MS + (fields.get(Rent) ?? 0);
+        const saving = fields.get(Distance)! + hops * HOP_MS + (fields.get(SlotCost) ?? 0);
         if (ledger.admits(data.key, data.size, saving)) {
-          if (arrival.store()) fields.set(Rent, ledger.rent(data.key) || undefined);
+          if (arrival.store()) fields.set(SlotCost, ledger.slotCost(data.key) || undefined);
           return undefined;
         }
-        const lodging = spill?.offer(arrival, saving);
-        if (!lodging) return "worth-less";
-        fields.set(Hops, 1).set(Distance, lodging.delayMs).set(Rent, lodging.rent);
+        const spilled = spill?.offer(arrival, saving);
+        if (!spilled) return "worth-less";
+        fields.set(Hops, 1).set(Distance, spilled.delayMs).set(SlotCost, spilled.slotCost);
         return "spilled";
       },
     };
   },
 });
 
-/** Evicts the least worth. Under another placement every hit saves the same, which leaves an LFU that ages. */
+/** Evicts the least worth. Under another placement every hit saves the same, which leaves the least hit density. */
 export const gainReplacement = defineReplacement({
   name: "gain",
   create(context) {

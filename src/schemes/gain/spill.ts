@@ -1,3 +1,4 @@
+import type { Timer } from "../../base/clock.js";
 import type { Tally } from "../../base/tally.js";
 import { TokenBucket } from "../../base/token-bucket.js";
 import { MAX_MESSAGE_PAYLOAD, type Neighbor } from "../../forwarder/neighborhood.js";
@@ -7,7 +8,7 @@ import { decodeFloat, encodeFloat } from "../../wire/records.js";
 import { COPY_OVERHEAD, decodeCopy, decodeName, encodeCopy, encodeName } from "../kit/copy-message.js";
 import { Redirects } from "../kit/redirects.js";
 import { HOP_MS } from "./delays.js";
-import type { Ledger } from "./ledger.js";
+import { FREED_SHARE, type Ledger } from "./ledger.js";
 
 const [PRICE, COPY, DECLINED] = ["gain-price", "gain-copy", "gain-declined"];
 
@@ -27,6 +28,9 @@ interface Quote {
 /**
  * Stores that few requests pass are cheap. Each router tells its neighbours what a copy must save to be kept there, and
  * hands them what it has no room for itself, if that saves more. Later Interests follow it, as in NCCR.
+ *
+ * A router looks at its price only while it is awake: for one period after a request, a message or a change of
+ * neighbours. So an idle network costs nothing, and an idle router still answers a busy neighbour's price with its own.
  */
 export class Spill {
   private readonly heard = new Map<Neighbor, Quote>();
@@ -34,6 +38,9 @@ export class Spill {
   private readonly redirects: Redirects;
   private readonly budget: TokenBucket;
   private readonly copies: Tally;
+  private timer: Timer | undefined;
+  /** Prices that were heard grow old by this clock, since an idle neighbour is silent until it is spoken to. */
+  private awakeMs = 0;
 
   constructor(
     private readonly context: SchemeContext,
@@ -44,25 +51,29 @@ export class Spill {
     this.budget = new TokenBucket(clock, COPIES_PER_SECOND);
     this.copies = context.counter("gain_copies", "Packets that gain handed to neighbours, or was handed.");
     neighbors.onMessage(PRICE, (from, payload) => {
-      this.heard.set(from, { price: decodeFloat(payload, 0, MAX_PRICE), at: clock.now() });
+      this.heard.set(from, { price: decodeFloat(payload, 0, MAX_PRICE), at: this.awakeMs });
+      this.wake();
     });
     neighbors.onMessage(COPY, (from, payload) => this.onCopy(from, payload));
     neighbors.onMessage(DECLINED, (from, payload) => this.redirects.forget(decodeName(payload), from));
-    neighbors.onChange((neighbor) => [this.heard, this.told].forEach((quotes) => quotes.delete(neighbor)));
-    context.every(PERIOD_MS, () => this.quote(neighbors.live));
+    neighbors.onChange((neighbor) => {
+      this.heard.delete(neighbor);
+      this.told.delete(neighbor);
+      this.wake();
+    });
+    context.onRequest(() => this.wake());
+    this.wake();
   }
 
   /** Hands the Data to the neighbour where it gains most, if any. Returns what a request for it will then cost. */
-  offer({ data, face, downstreams }: Arrival, saving: number): { delayMs: number; rent: number } | undefined {
+  offer({ data, face, downstreams }: Arrival, saving: number): { delayMs: number; slotCost: number } | undefined {
     if (this.heard.size === 0 || this.redirects.has(data.key)) return undefined;
-    const now = this.context.clock.now();
     const rate = this.ledger.rate(data.key);
-    if (rate === 0) return undefined;
     let best: Neighbor | undefined;
     let mostGain = 0;
     for (const [neighbor, { price, at }] of this.heard) {
       const gain = rate * (saving - delayTo(neighbor)) - MARGIN * price;
-      if (gain <= mostGain || now - at > BELIEVED_MS || neighbor.capacity === 0) continue;
+      if (gain <= mostGain || this.awakeMs - at > BELIEVED_MS || neighbor.capacity === 0) continue;
       // Routers on the path decide for themselves.
       if (neighbor.face !== face && !downstreams.some((one) => one.face === neighbor.face))
         [best, mostGain] = [neighbor, gain];
@@ -76,20 +87,30 @@ export class Spill {
     if (!this.context.neighbors.send(best, COPY, copy)) return void this.copies.add("unsent");
     this.copies.add("sent");
     this.redirects.remember(data.key, data.freshness, best);
-    return { delayMs: best.delayMs ?? 0, rent: this.heard.get(best)!.price / rate / 2 };
+    return { delayMs: best.delayMs ?? 0, slotCost: (FREED_SHARE * this.heard.get(best)!.price) / rate };
   }
 
   private onCopy(from: Neighbor, payload: Buffer): void {
     const { store, clock, neighbors } = this.context;
     const { data, freshFor, popularity, savingMs } = decodeCopy(payload, from);
+    this.wake();
     if (store.get(data.key)) return this.copies.add("already-held");
-    this.ledger.expect(data.key, popularity);
+    this.ledger.demand.onHearsay(data.key, popularity);
     if (this.ledger.admits(data.key, data.size, savingMs) && store.insert(data, clock.now(), freshFor)) {
       return this.copies.add("stored");
     }
+    this.ledger.demand.dropHearsay();
     this.copies.add("declined");
     neighbors.send(from, DECLINED, encodeName(data.key));
     this.quote([from]);
+  }
+
+  private wake(): void {
+    this.timer ??= this.context.clock.after(PERIOD_MS, () => {
+      this.timer = undefined;
+      this.awakeMs += PERIOD_MS;
+      this.quote(this.context.neighbors.live);
+    });
   }
 
   private quote(listeners: readonly Neighbor[]): void {
