@@ -6,6 +6,7 @@ export type { Arrival, Detour, Downstream, Placement, Request } from "./forwarde
 export type { SchemeContext } from "./forwarder/scheme.js";
 export type { Pending, Strategy } from "./forwarder/strategy.js";
 export type { RunResult } from "./lab/results/result.js";
+export type { LogLine } from "./lab/sim/log.js";
 export type { SimulateOptions } from "./lab/sim/simulate.js";
 export { simulate } from "./simulate.js";
 export { type RunningRouter, startRouter } from "./node/embed.js";

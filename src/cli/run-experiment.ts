@@ -6,12 +6,15 @@ import { SingleBar } from "cli-progress";
 import type { Experiment } from "../lab/experiment/model.js";
 import { Output, type OutputOptions } from "../lab/results/output.js";
 import type { Watchers } from "../lab/results/result.js";
-import { tableOf } from "../lab/results/table.js";
+import { decisionNotes, tableOf } from "../lab/results/table.js";
+import type { LogLevel } from "../lab/sim/log.js";
 import { tell } from "../lab/terminal.js";
 
 export interface ResultOptions extends OutputOptions {
   json?: boolean;
   set?: string[];
+  /** Routers log to stderr, which leaves no room for a progress bar. */
+  log?: LogLevel;
 }
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -44,7 +47,7 @@ export async function runExperiment(
     linewrap: true,
     gracefulExit: false,
   });
-  bar.start(1000, 0, { runs: 0 });
+  if (!options.log) bar.start(1000, 0, { runs: 0 });
   try {
     await runner({
       signal: interruption.signal,
@@ -66,6 +69,7 @@ export async function runExperiment(
 
   if (options.json) console.log(JSON.stringify(results));
   else if (results.length > 0) console.log(tableOf(experiment, results));
+  tell(...decisionNotes(experiment, results));
   for (const { run, scheme, warnings } of results)
     for (const warning of warnings) tell(`Run ${run} (${scheme}): ${warning}`);
   if (results.length > 0) tell(`Wrote ${join(folder, "results.csv")} and ${join(folder, "report.html")}`);

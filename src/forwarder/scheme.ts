@@ -82,7 +82,7 @@ export interface PlacementDefinition<Options extends z.ZodType = z.ZodType, Stat
   /** The hop fields that it reads or writes. Naming Distance makes the forwarder keep that field. */
   readonly fields?: ReadonlyArray<HopField<number> | HopField<string>>;
   /** Its default replacement; `lru` if not given. */
-  readonly replacement?: string;
+  readonly replacement?: string | ReplacementDefinition;
   /** Whether it is also called on a router with no store. */
   readonly storeless?: boolean;
 }

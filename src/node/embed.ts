@@ -17,8 +17,9 @@ export interface RunningRouter {
 }
 
 /**
- * Starts a router from a configuration file, or from an object of the same shape. An object opens only the listeners and
- * HTTP port that it names, and logs only warnings, unless it says otherwise. Rejects with InputError if it is wrong.
+ * Starts a router from a configuration file, or from an object of the same shape, in which a hook's definition may stand
+ * for its name. An object opens only the listeners and HTTP port that it names, and logs only warnings, unless it says
+ * otherwise. Rejects with InputError if it is wrong.
  */
 export async function startRouter(config: string | Record<string, unknown> = {}): Promise<RunningRouter> {
   const quiet = { listen: [], http: false, log: { level: "warn" } };

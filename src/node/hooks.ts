@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 
 import { messageOf, UserError } from "../base/errors.js";
+import { placeOf } from "../base/faults.js";
 import type { Choice } from "../forwarder/strategy-choice.js";
 import { UNSEEN } from "../forwarder/caching.js";
 import { optionsFrom, type StrategyParameters } from "../management/strategy-parameters.js";
 import { startNearestReplica } from "../schemes/nearest-replica/index.js";
+import { checkHook } from "../schemes/own/check.js";
 import { BUILT_IN, type HookKind } from "../schemes/registry.js";
 import { type Hook, isBuiltIn } from "../schemes/resolve.js";
 import { Distance } from "../wire/fields.js";
@@ -76,12 +78,8 @@ export class Hooks {
     const { caching, pit, dispatcher } = this.parts.pipelines;
     if (nearestReplica) startNearestReplica(host, nearestReplica, dispatcher.detours.answered);
     const { name, fields = [], storeless = false } = placement.definition;
-    const placer = start("placement", placement, ["onData"], () =>
-      placement.definition.create(host, placement.options),
-    );
-    const policy = start("replacement", replacement, ["onInsert", "onErase", "victim"], () =>
-      replacement.definition.create(host, replacement.options),
-    );
+    const placer = start("placement", placement, () => placement.definition.create(host, placement.options));
+    const policy = start("replacement", replacement, () => replacement.definition.create(host, replacement.options));
     const { requestListeners, interceptors } = host;
     return () => {
       this.schemeHost?.close();
@@ -103,7 +101,7 @@ export class Hooks {
     const table = this.parts.pipelines.dispatcher.strategies;
     const choices = strategies.map(({ strategy }) => ({
       name: strategy.definition.name,
-      strategy: start("strategy", strategy, ["onInterest"], () => strategy.definition.create(host, strategy.options)),
+      strategy: start("strategy", strategy, () => strategy.definition.create(host, strategy.options)),
     }));
     return () => {
       this.strategyHost?.close();
@@ -118,18 +116,19 @@ function isSame(a: Hook<HookKind>, b: Hook<HookKind>): boolean {
   return a.definition === b.definition && isDeepStrictEqual(a.options, b.options);
 }
 
-function start<T>(
-  kind: HookKind,
-  { definition }: Hook<HookKind>,
-  methods: Array<keyof T & string>,
-  create: () => T,
-): T {
+function start<T>(kind: HookKind, hook: Hook<HookKind>, create: () => T): T {
+  let created: T;
+  const failure = (cause: string): UserError =>
+    new UserError(`the ${kind} "${hook.definition.name}" did not start: ${cause}`);
   try {
-    const hook = create();
-    const missing = methods.find((method) => typeof hook?.[method] !== "function");
-    if (missing) throw new Error(`create() must return an object with ${missing}()`);
-    return hook;
+    created = create();
   } catch (error) {
-    throw new UserError(`the ${kind} "${definition.name}" did not start: ${messageOf(error)}`);
+    throw failure(isBuiltIn(hook) ? messageOf(error) : `${messageOf(error)} (at ${placeOf(error, "an unknown line")})`);
   }
+  try {
+    if (!isBuiltIn(hook)) checkHook(kind, created, hook.definition);
+  } catch (error) {
+    throw failure(messageOf(error));
+  }
+  return created;
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 import { expect, test } from "vitest";
@@ -36,3 +36,18 @@ test.each(Object.entries(SOURCES))(
     await eventually(() => expect(consumer.frames).toEqual([data("/a/1").wire]));
   },
 );
+
+test("the example project installs the tarball, tests its scheme and simulates it", { timeout: 600_000 }, () => {
+  const [downloads, folder] = [scratch(), scratch()];
+  const tarball = SOURCES["npm pack"](downloads);
+  execFileSync("tar", ["-xzf", tarball, "-C", downloads]);
+  cpSync(join(downloads, "package/examples/typescript-scheme"), folder, { recursive: true });
+  npm(folder, "install", "--prefer-offline", tarball);
+  expect(npm(folder, "test")).toMatch(/pass 2\n.*fail 0/);
+
+  npm(folder, "run", "sim");
+  const runs = readFileSync(join(folder, "results/second-chance/runs.jsonl"), "utf8").trim().split("\n");
+  const [lce, , own] = runs.map((line) => JSON.parse(line));
+  expect(own).toMatchObject({ placement: "second-chance", faults: 0, decisions: { "too-new": expect.any(Number) } });
+  expect(own.hitRatio).toBeGreaterThan(lce.hitRatio);
+});

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 
 import { messageOf } from "../../base/errors.js";
+import type { Config } from "../../node/config.js";
 import { tuneHeap } from "../../node/heap-tuning.js";
 
 interface Options {
@@ -20,10 +21,16 @@ async function run({ config: file, set }: Options): Promise<void> {
   tuneHeap();
   const { ConfigFile } = await import("../../node/config-file.js");
   const { Daemon } = await import("../../node/daemon.js");
+  const { usesOwnHooks } = await import("../../node/hooks.js");
   const { NFD_SOCKET } = await import("../../node/default-socket.js");
 
   const configFile = new ConfigFile(file, set);
-  const starting = configFile.load().then((config) => Daemon.start(config));
+  const load = async (): Promise<Config> => {
+    const config = await configFile.load();
+    if (usesOwnHooks(config)) await (await import("../../node/watchdog.js")).startWatchdog();
+    return config;
+  };
+  const starting = load().then((config) => Daemon.start(config));
   const stop = async (signal: string): Promise<void> => {
     const daemon = await starting;
     daemon.log.info({ signal }, "stopping");
@@ -38,7 +45,7 @@ async function run({ config: file, set }: Options): Promise<void> {
   const reload = async (): Promise<void> => {
     const daemon = await starting;
     try {
-      daemon.reload(await configFile.load());
+      daemon.reload(await load());
     } catch (error) {
       daemon.log.error({ cause: messageOf(error) }, "reload failed; the old configuration stays");
     }

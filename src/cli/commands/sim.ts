@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 
 import type { Experiment } from "../../lab/experiment/model.js";
+import { LOG_LEVELS } from "../../lab/sim/log.js";
 import { alignColumns } from "../../lab/terminal.js";
 import { withResultOptions } from "../options.js";
 import type { ResultOptions } from "../run-experiment.js";
@@ -10,6 +11,11 @@ export function define(command: Command): void {
     .description("simulate an experiment on the daemon's own code; writes results.csv and report.html")
     .argument("<experiment>", "a YAML or JSON file; see config/experiments")
     .option("--jobs <n>", "runs at a time (default: one for each core)", jobCount)
+    .addOption(
+      new Option("--log [level]", "print what routers log, with virtual time; runs take turns")
+        .choices(LOG_LEVELS)
+        .preset("debug"),
+    )
     .option("--dry-run", "check the experiment and list its runs")
     .action(async (file: string, options: ResultOptions & { jobs?: number; dryRun?: boolean }) => {
       const { loadExperiment } = await import("../../lab/experiment/load.js");
@@ -19,7 +25,7 @@ export function define(command: Command): void {
       const { runExperiment } = await import("../run-experiment.js");
       const { simulateRuns } = await import("../../lab/sim/simulate.js");
       await runExperiment(experiment, options, "Simulated", (watchers) =>
-        simulateRuns(experiment.runs, { ...watchers, jobs: options.jobs }),
+        simulateRuns(experiment.runs, { ...watchers, jobs: options.jobs, log: options.log }),
       );
     });
 }

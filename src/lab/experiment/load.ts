@@ -10,6 +10,7 @@ import { readText } from "../../base/text-file.js";
 import { MAX_NEIGHBORS } from "../../neighbors/hello.js";
 import { configSchema } from "../../node/config-schema.js";
 import { withOverrides } from "../../node/overrides.js";
+import { isBuiltIn } from "../../schemes/resolve.js";
 import { degreesOf } from "../topology/graph.js";
 import { topologyFrom } from "../topology/load.js";
 import type { Topology } from "../topology/model.js";
@@ -18,6 +19,7 @@ import { workloadFrom } from "../workload/load.js";
 import type { Trace } from "../workload/model.js";
 import { surveyTrace, type TraceSurvey } from "../workload/trace/survey.js";
 import { cacheFrom, cacheSchema, checkNodes } from "./cache.js";
+import { takeDefinitions } from "./definitions.js";
 import { loadExtensions } from "./extension.js";
 import { failuresFrom, failuresSchema } from "./failures.js";
 import type { Experiment, Run, Settings } from "./model.js";
@@ -51,7 +53,7 @@ export async function loadExperiment(
   overrides: readonly string[] = [],
   extensions: readonly string[] = [],
 ): Promise<Experiment> {
-  const plain: unknown = JSON.parse(JSON.stringify(input));
+  const { plain, given: definitions } = await takeDefinitions(input);
   const text = typeof input === "string" ? readText(input) : stringify(plain);
   const written = typeof input === "string" ? InputDocument.parse(text, input) : new InputDocument(plain, "experiment");
   if (!isMapping(written.value)) throw written.error([], "expected a mapping with topology, workload and cache");
@@ -59,7 +61,7 @@ export async function loadExperiment(
 
   const sections = (await loadExtensions(extensions)).flatMap(({ section }) => section ?? []);
   const shapes = Object.fromEntries(sections.map(({ key, schema }) => [key, schema.optional()]));
-  const loader = new RunLoader(document, extensions, experimentSchema.extend(shapes));
+  const loader = new RunLoader(document, { extensions, definitions }, experimentSchema.extend(shapes));
   const unnumbered: Array<Omit<Run, "number">> = [];
   for (const variant of variantsOf(document, isList)) unnumbered.push(await loader.load(variant));
 
@@ -110,7 +112,7 @@ class RunLoader {
 
   constructor(
     private readonly source: InputDocument,
-    private readonly extensions: readonly string[],
+    private readonly code: Pick<Run, "extensions" | "definitions">,
     private readonly schema: z.ZodObject,
   ) {}
 
@@ -127,7 +129,7 @@ class RunLoader {
     const { cache, label } = cacheFrom(document, given.cache ?? {}, topology, workload);
     const sections = Object.fromEntries(Object.entries(given).filter(([key]) => !(key in experimentSchema.shape)));
     const node = { ...given.node, cache };
-    const setting = { topology, workload, node, extensions: this.extensions, sections, file: document.file };
+    const setting = { topology, workload, node, ...this.code, sections, file: document.file };
     const { placement, replacement } = (await checkNodes(document, setting)).cache;
     const parameters = parametersOf(variant.choices, topology.name);
     return {
@@ -144,6 +146,7 @@ class RunLoader {
         ),
       placement: placement.definition.name,
       replacement: replacement.definition.name,
+      isOwnPlacement: !isBuiltIn(placement),
       parameters,
       seed: given.seed,
       failures: failuresFrom(document, given.failures ?? [], topology),

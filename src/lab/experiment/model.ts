@@ -1,5 +1,6 @@
 import type { Topology } from "../topology/model.js";
 import type { Workload } from "../workload/model.js";
+import type { GivenDefinitions } from "./definitions.js";
 
 /** Values of the swept keys. */
 export type Parameters = Record<string, string | number | boolean>;
@@ -27,6 +28,8 @@ export interface Run {
   scheme: string;
   placement: string;
   replacement: string;
+  /** Whether the placement is the user's, and not built in. */
+  isOwnPlacement?: boolean;
   parameters: Parameters;
   seed: number;
   topology: Topology;
@@ -39,6 +42,8 @@ export interface Run {
   /** The URLs of the extensions' modules, and the sections of the file that belong to them, by key. */
   extensions: readonly string[];
   sections: Settings;
+  /** The hooks that a program gave as definitions. A run that has some cannot be sent to another thread. */
+  definitions?: GivenDefinitions;
   /** The experiment's file, from whose folder relative paths start. */
   file: string;
 }

@@ -1,10 +1,14 @@
 import { dirname, resolve } from "node:path";
 
 import { MAX_NAME_LENGTH } from "../../neighbors/hello.js";
-import { isHookFile } from "../../schemes/resolve.js";
+import type { HookKind } from "../../schemes/registry.js";
+import { isGivenHook, isHookFile } from "../../schemes/resolve.js";
 import type { Run, Settings } from "./model.js";
 
-export type RunSetting = Pick<Run, "topology" | "workload" | "node" | "extensions" | "sections" | "file">;
+export type RunSetting = Pick<
+  Run,
+  "topology" | "workload" | "node" | "extensions" | "sections" | "definitions" | "file"
+>;
 
 export function isMapping(value: unknown): value is Settings {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -20,20 +24,26 @@ export function nodeConfigOf(run: RunSetting, router: number): Settings {
     capacity === undefined ? {} : { cache: { capacity } },
     own,
   ];
-  return mapHookFiles(layers.reduce(mergeSections), (file) => resolve(dirname(run.file), file));
+  return mapHooks(
+    layers.reduce(mergeSections),
+    (name, kind) => run.definitions?.[kind]?.get(name) ?? (isHookFile(name) ? resolve(dirname(run.file), name) : name),
+  );
 }
 
-/** A configuration, which need not be valid, with the path of each hook's file replaced. */
 export function mapHookFiles(config: Settings, replace: (file: string) => string): Settings {
-  const within = (section: unknown, keys: string[], change: (value: unknown) => unknown): unknown =>
-    isMapping(section)
-      ? Object.fromEntries(Object.entries(section).map(([key, old]) => [key, keys.includes(key) ? change(old) : old]))
-      : section;
-  const hook = (spec: unknown): unknown =>
-    typeof spec === "string" && isHookFile(spec) ? replace(spec) : within(spec, ["name"], hook);
-  const mapped: Settings = { ...config, cache: within(config.cache, ["placement", "replacement"], hook) };
-  if (Array.isArray(config.strategies))
-    mapped.strategies = config.strategies.map((entry) => within(entry, ["strategy"], hook));
+  return mapHooks(config, (name) => (isHookFile(name) ? replace(name) : name));
+}
+
+/** A configuration, which need not be valid, with the name of each hook replaced. */
+function mapHooks(config: Settings, replace: (name: string, kind: HookKind) => unknown): Settings {
+  const hook = (spec: unknown, kind: HookKind): unknown => {
+    if (isMapping(spec) && !isGivenHook(spec)) return { ...spec, name: hook(spec.name, kind) };
+    return typeof spec === "string" ? replace(spec, kind) : spec;
+  };
+  const within = (section: unknown, kind: HookKind): unknown =>
+    isMapping(section) && kind in section ? { ...section, [kind]: hook(section[kind], kind) } : section;
+  const mapped: Settings = { ...config, cache: within(within(config.cache, "placement"), "replacement") };
+  if (Array.isArray(config.strategies)) mapped.strategies = config.strategies.map((one) => within(one, "strategy"));
   return mapped;
 }
 

@@ -1,5 +1,6 @@
 import { basename, extname } from "node:path";
 
+import { isHookFile } from "../../schemes/resolve.js";
 import { MEASURES } from "./measures.js";
 import type { Parameters } from "./model.js";
 import { isMapping } from "./node-config.js";
@@ -54,7 +55,7 @@ export function schemeLabel(hooks: Record<string, unknown>, parameters: Paramete
     if (spec === true) return [kind];
     const { name = kind, ...given } = isMapping(spec) ? spec : { name: spec };
     const options = Object.entries(given).filter(([key]) => !(`cache.${kind}.${key}` in parameters));
-    const title = basename(String(name), extname(String(name)));
+    const title = isHookFile(String(name)) ? basename(String(name), extname(String(name))) : String(name);
     const text = options
       .map(([key, option]) => `${key}=${isScalar(option) ? option : JSON.stringify(option)}`)
       .join(" ");

@@ -1,44 +1,28 @@
 import { sum } from "../../base/lists.js";
-import type { Router } from "../../node/router.js";
 import type { Observation } from "../results/observation.js";
 import type { Network } from "../sim/network.js";
+import { type NetworkTallies, schemeCounters } from "../sim/tallies.js";
 
 /** NCCM's counters, added up over a simulated network and across restarts of its routers. */
 export class Ledger {
-  private readonly offsets = new Map<string, number>();
+  private readonly counters: NetworkTallies;
 
   constructor(private readonly network: Network) {
-    network.stopping.add((index) => this.carry(network.routers[index], 1));
+    this.counters = schemeCounters(network);
   }
 
   /** Counts from now. */
   start(): void {
-    this.offsets.clear();
-    for (const router of this.running) this.carry(router, -1);
+    this.counters.start();
   }
 
   count(name: string, outcome: string): number {
-    const counts = this.running.map(
-      ({ schemeMetrics }) => schemeMetrics.counters.get(`nccm_${name}`)?.tally.get(outcome) ?? 0,
-    );
-    return sum(counts) + (this.offsets.get(`nccm_${name} ${outcome}`) ?? 0);
+    return this.counters.read()[`nccm_${name}`]?.[outcome] ?? 0;
   }
 
   /** In packets. */
   held(router: number): number {
     return this.network.routers[router].schemeMetrics.gauges.get("nccm_held_packets")?.read() ?? 0;
-  }
-
-  private get running(): Router[] {
-    return this.network.routers.filter((_, index) => this.network.isRunning(index));
-  }
-
-  private carry({ schemeMetrics }: Router, sign: number): void {
-    for (const [name, { tally }] of schemeMetrics.counters) {
-      for (const [outcome, count] of tally.entries()) {
-        this.offsets.set(`${name} ${outcome}`, (this.offsets.get(`${name} ${outcome}`) ?? 0) + sign * count);
-      }
-    }
   }
 }
 

@@ -1,5 +1,6 @@
 import { stringify } from "csv-stringify/sync";
 
+import { sum } from "../../base/lists.js";
 import type { Experiment } from "../experiment/model.js";
 import { casesOf, measureKeys, valueOf } from "./cases.js";
 import { rounded, type RunResult } from "./result.js";
@@ -29,6 +30,8 @@ export function resultsCsv(experiment: Experiment, results: readonly RunResult[]
     results.map((result) => ({
       ...identity(experiment, result),
       ...Object.fromEntries(keys.map((key) => [key, valueOf(result, key)])),
+      faults: result.faults,
+      firstFault: result.firstFault,
     })),
   );
 }
@@ -44,7 +47,7 @@ export function summaryCsv(experiment: Experiment, results: readonly RunResult[]
         row[key] = rounded(value?.mean);
         row[`${key}Ci95`] = rounded(value?.ci95);
       }
-      return row;
+      return { ...row, faults: sum(results.map(({ faults }) => faults ?? 0)) };
     }),
   );
 }
@@ -56,4 +59,20 @@ export function detailCsv(
   part: "classes" | "routers" | "links",
 ): string {
   return csv(results.flatMap((result) => result[part].map((row) => ({ ...identity(experiment, result), ...row }))));
+}
+
+/** A row for each outcome of each run's decisions, and of its scheme's own counters. */
+export function countersCsv(experiment: Experiment, results: readonly RunResult[]): string {
+  return csv(
+    results.flatMap((result) =>
+      Object.entries({ placement_decisions: result.decisions ?? {}, ...result.counters }).flatMap(([counter, counts]) =>
+        Object.entries(counts).map(([outcome, total]) => ({
+          ...identity(experiment, result),
+          counter,
+          outcome,
+          total,
+        })),
+      ),
+    ),
+  );
 }

@@ -22,6 +22,9 @@ export interface LinkCounts {
   bytesBToA: number;
 }
 
+/** How often each outcome happened. */
+export type Counts = Record<string, number>;
+
 export interface Observation extends ReferenceFigures {
   seconds: number;
   /** In the order of the workload's classes, and of the topology's routers and links. */
@@ -35,6 +38,10 @@ export interface Observation extends ReferenceFigures {
   controlBytes?: number;
   helloBytes?: number;
   hopFieldBytes?: number;
+  decisions?: Counts;
+  counters?: Record<string, Counts>;
+  faults?: number;
+  firstFault?: string;
   /** Further measures, which become further columns. */
   extra?: Record<string, number | null>;
   /** What may have bent the figures, such as a table that was full. */

@@ -3,11 +3,20 @@ import { join } from "node:path";
 
 import { InputError, messageOf, UserError } from "../../base/errors.js";
 import type { Experiment } from "../experiment/model.js";
-import { detailCsv, resultsCsv, summaryCsv } from "./csv.js";
+import { countersCsv, detailCsv, resultsCsv, summaryCsv } from "./csv.js";
 import type { RunResult } from "./result.js";
 
 const JOURNAL = "runs.jsonl";
-const FILES = [JOURNAL, "results.csv", "summary.csv", "classes.csv", "routers.csv", "links.csv", "report.html"];
+const FILES = [
+  JOURNAL,
+  "results.csv",
+  "summary.csv",
+  "classes.csv",
+  "routers.csv",
+  "links.csv",
+  "counters.csv",
+  "report.html",
+];
 
 export interface OutputOptions {
   /** The default is results/NAME or, if that is taken, results/NAME-2 and so on. */
@@ -72,6 +81,7 @@ export class Output {
     this.writing(() => {
       this.replace("results.csv", resultsCsv(experiment, results));
       this.replace("summary.csv", summaryCsv(experiment, results));
+      this.replace("counters.csv", countersCsv(experiment, results));
       for (const part of ["classes", "routers", "links"] as const) {
         this.replace(`${part}.csv`, detailCsv(experiment, results, part));
       }

@@ -3,7 +3,7 @@ import { sum } from "../../base/lists.js";
 import { MEASURES, type Measures } from "../experiment/measures.js";
 import type { Parameters, Run } from "../experiment/model.js";
 import { Latencies, type Origins, type RequestCounts } from "../workload/counts.js";
-import { type Observation, ROUTER_COUNTS, type RouterCounts } from "./observation.js";
+import { type Counts, type Observation, ROUTER_COUNTS, type RouterCounts } from "./observation.js";
 
 type Maybe = number | null | undefined;
 type RequestMeasures = Pick<
@@ -33,6 +33,14 @@ export interface RunResult extends Measures {
   parameters: Parameters;
   /** Measures that only some schemes have. */
   extra?: Record<string, number | null>;
+  /** What became of each Data at each router: "stored", or why not. */
+  decisions?: Counts;
+  /** The scheme's own, by name. A live run has none. */
+  counters?: Record<string, Counts>;
+  /** Exceptions that routers caught. With any, the figures are not those of the scheme as it was meant. */
+  faults?: number;
+  /** With its file and line. */
+  firstFault?: string;
   warnings: string[];
   classes: Array<{ class: string; level: number | null } & RequestMeasures>;
   routers: Array<{ router: string; storeCapacity: number } & Record<keyof RouterCounts, number | null>>;
@@ -87,7 +95,7 @@ function requestMeasures(classes: readonly RequestCounts[]): RequestMeasures {
 
 export function resultOf(run: Run, observation: Observation): RunResult {
   const { topology, workload } = run;
-  const { seconds, classes, routers, greedy, extra } = observation;
+  const { seconds, classes, routers, greedy, extra, decisions, counters, faults = 0, firstFault } = observation;
   const links = topology.links.map(({ a, b }, n) => {
     const { bytesAToB = null, bytesBToA = null } = observation.links?.[n] ?? {};
     const loadKbps = ratio(
@@ -133,6 +141,10 @@ export function resultOf(run: Run, observation: Observation): RunResult {
     parameters: run.parameters,
     ...measures,
     ...(further.length > 0 && { extra: Object.fromEntries(further.map(([key, value]) => [key, rounded(value)])) }),
+    ...(decisions && { decisions }),
+    ...(counters && { counters }),
+    faults,
+    ...(firstFault !== undefined && { firstFault }),
     warnings: observation.warnings ?? [],
     classes: workload.classes.map(({ name, level = null }, n) => ({
       class: name,

@@ -1,4 +1,4 @@
-import { groupBy } from "../../base/lists.js";
+import { groupBy, sum } from "../../base/lists.js";
 import { BOUNDS, measureOf, REFERENCES, titleOf } from "../experiment/measures.js";
 import type { Experiment } from "../experiment/model.js";
 import { alignColumns } from "../terminal.js";
@@ -40,7 +40,11 @@ export function tableOf(experiment: Experiment, results: readonly RunResult[]): 
   };
   const rows = groupBy(casesOf(experiment, results), ({ parameters }) => parameters).flatMap((cases) => {
     const point = experiment.parameters.map((key) => String(cases[0].parameters[key] ?? ""));
-    const own = cases.map(({ scheme, measures }) => [...point, scheme, ...keys.map((key) => cell(key, measures[key]))]);
+    const own = cases.map(({ scheme, measures, results }) => [
+      ...point,
+      results.some(({ faults }) => faults) ? `${scheme} (FAULTS)` : scheme,
+      ...keys.map((key) => cell(key, measures[key])),
+    ]);
     for (const [name, valueOf] of [
       [GREEDY, referenceOf],
       [BOUND, boundOf],
@@ -53,4 +57,21 @@ export function tableOf(experiment: Experiment, results: readonly RunResult[]): 
   });
   const header = [...experiment.parameters, "scheme", ...keys.map(titleOf)];
   return alignColumns([header, ...rows], experiment.parameters.length + 1);
+}
+
+/** For each scheme whose placement is not built in, what became of the Data that it saw, over all its runs. */
+export function decisionNotes({ runs }: Experiment, results: readonly RunResult[]): string[] {
+  const own = results.filter(({ run }) => runs[run - 1].isOwnPlacement);
+  return groupBy(own, ({ scheme }) => scheme).flatMap((same) => {
+    const all = same.flatMap(({ decisions }) => Object.entries(decisions ?? {}));
+    const totals = groupBy(all, ([outcome]) => outcome).map((group) => ({
+      outcome: group[0][0],
+      total: sum(group.map(([, count]) => count)),
+    }));
+    const whole = sum(totals.map(({ total }) => total));
+    const shares = totals
+      .sort((a, b) => b.total - a.total)
+      .map(({ outcome, total }) => `${outcome} ${((100 * total) / whole).toFixed(1)}%`);
+    return whole > 0 ? `Decisions of ${same[0].scheme}: ${shares.join(", ")}` : [];
+  });
 }

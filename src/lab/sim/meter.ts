@@ -6,6 +6,7 @@ import type { NameKey } from "../../wire/name.js";
 import type { Observation, RouterCounts } from "../results/observation.js";
 import { Traffic } from "./link.js";
 import type { Network } from "./network.js";
+import { NetworkTallies, schemeCounters } from "./tallies.js";
 
 type Reading = Required<Omit<RouterCounts, "entries">>;
 
@@ -17,9 +18,16 @@ export class Meter {
   /** For each router, what to add to its present counters. */
   private offsets: Reading[];
   private readonly troubles = new Tally();
+  private readonly decisions: NetworkTallies;
+  private readonly counters: NetworkTallies;
+  private faults = 0;
 
   constructor(private readonly network: Network) {
     this.offsets = network.routers.map(() => ZERO);
+    this.decisions = new NetworkTallies(network, ({ pipelines }) =>
+      Array.from(pipelines.caching.decisions.values(), (tally) => ["all", tally]),
+    );
+    this.counters = schemeCounters(network);
     network.stopping.add((index) => {
       this.offsets[index] = combine(this.offsets[index], this.read(index), 1);
       this.noteTroubles(network.routers[index]);
@@ -29,6 +37,8 @@ export class Meter {
   start(): void {
     const { clock, links, routers } = this.network;
     this.startedAt = clock.now();
+    this.decisions.start();
+    this.counters.start();
     this.offsets = routers.map((_, index) => combine(ZERO, this.read(index), -1));
     for (const traffic of links.flatMap((link) => link.traffic)) {
       Object.assign(traffic, new Traffic(), { lastHelloBytes: traffic.lastHelloBytes });
@@ -38,7 +48,6 @@ export class Meter {
   finish(): Omit<Observation, "classes"> & { warnings: string[] } {
     const { network } = this;
     const elapsedMs = network.clock.now() - this.startedAt;
-    const running = network.routers.filter((_, index) => network.isRunning(index));
     const routers = network.routers.map(({ store }, index) => ({
       ...combine(this.offsets[index], this.read(index), 1),
       capacity: store.capacity,
@@ -53,7 +62,7 @@ export class Meter {
     const hellosOf = (from: number): number => elapsedMs / network.routers[from].config.neighborProtocol.helloMs;
 
     const names = new Set<NameKey>();
-    for (const router of running) {
+    for (const router of network.running) {
       for (const { key } of router.store.entries()) if (names.size < MAX_NAMES) names.add(key);
       this.noteTroubles(router);
     }
@@ -67,6 +76,10 @@ export class Meter {
       controlBytes: sum(sent.map(({ messageBytes, controllerBytes }) => messageBytes + controllerBytes)),
       hopFieldBytes: sum(sent.map(({ hopFieldBytes }) => hopFieldBytes)),
       helloBytes: Math.round(sum(sent.map(({ from, lastHelloBytes }) => lastHelloBytes * hellosOf(from)))),
+      decisions: this.decisions.read().all,
+      counters: this.counters.read(),
+      faults: this.faults,
+      firstFault: network.firstFault,
       warnings,
     };
   }
@@ -88,8 +101,10 @@ export class Meter {
   }
 
   private noteTroubles({ env }: Router): void {
-    for (const [source, count] of env.faults.counts.entries())
+    for (const [source, count] of env.faults.counts.entries()) {
       this.troubles.add(`A ${source} threw an exception`, count);
+      this.faults += count;
+    }
     for (const [limit, count] of env.limitHits.entries()) {
       // A scheme's own tables are meant to run full. The limits that a user can raise are not.
       if (limit in env.limits) this.troubles.add(`Routers reached node.limits.${limit}`, count);

@@ -1,7 +1,6 @@
 import { InputDocument } from "../../base/document.js";
-import { messageOf } from "../../base/errors.js";
+import { describeFault } from "../../base/faults.js";
 import { Listeners } from "../../base/listeners.js";
-import { type Log, SILENT } from "../../base/log.js";
 import { seededRandom } from "../../base/random.js";
 import { VirtualClock } from "../../base/virtual-clock.js";
 import { MemoryFace } from "../../faces/memory-face.js";
@@ -15,6 +14,7 @@ import { extendedConfigOf } from "../experiment/extension.js";
 import type { Run } from "../experiment/model.js";
 import { leastCostRoutes } from "../topology/graph.js";
 import { Link } from "./link.js";
+import { logOf, type LogOptions } from "./log.js";
 
 export interface Attachment {
   /** An index into the topology's routers. */
@@ -38,33 +38,32 @@ export class Network {
   readonly links: Link[];
   /** Told just before a router stops. */
   readonly stopping = new Listeners<[router: number]>();
-  /** The first exception that a hook threw. */
+  /** Told of each exception that a router caught. */
+  readonly faulted = new Listeners<[error: unknown]>();
+  /** The first of them, with its file and line. */
   firstFault: string | undefined;
   /** Told when an Interest goes no further than the router that it has just reached. */
-  onFate: (interest: InterestView, fate: "hit" | "aggregated") => void = () => undefined;
+  onFate: (interest: InterestView, fate: "hit" | "aggregated", router: number) => void = () => undefined;
 
   /** For each router, its links by the router at their far end. */
   private readonly adjacent: Array<Map<number, Link>>;
   private readonly applications: Application[] = [];
   private readonly stopped = new Set<number>();
   private starts = 0;
-  private readonly log: Log = {
-    ...SILENT,
-    error: (details, message) => (this.firstFault ??= messageOf((details as { err?: unknown }).err ?? message)),
-  };
 
   /** Routers greet each other at once, but no time has passed. */
-  static async build(run: Run): Promise<Network> {
+  static async build(run: Run, logging: LogOptions = {}): Promise<Network> {
     const configs: Config[] = [];
     for (const router of run.topology.routers.keys()) {
       configs.push(await resolveConfig(new InputDocument(await extendedConfigOf(run, router), run.file)));
     }
-    return new Network(run, configs);
+    return new Network(run, configs, logging);
   }
 
   private constructor(
     readonly run: Run,
     private readonly configs: Config[],
+    private readonly logging: LogOptions,
   ) {
     const loss = seededRandom("loss", run.seed);
     this.links = run.topology.links.map((spec) => new Link(spec, this.clock, loss));
@@ -74,6 +73,10 @@ export class Network {
       this.adjacent[link.spec.b].set(link.spec.a, link);
     }
     for (const router of configs.keys()) this.start(router);
+  }
+
+  get running(): Router[] {
+    return this.routers.filter((_, index) => this.isRunning(index));
   }
 
   isRunning(router: number): boolean {
@@ -113,29 +116,31 @@ export class Network {
   }
 
   close(): void {
-    for (const [index, router] of this.routers.entries()) if (this.isRunning(index)) router.close();
+    for (const router of this.running) router.close();
   }
 
   private start(index: number): void {
     const random = seededRandom("router", this.run.seed, this.starts++);
-    const router = (this.routers[index] = new Router(this.configs[index], {
-      clock: this.clock,
-      random,
-      log: this.log,
-    }));
+    const log = logOf(this.logging, this.clock, this.run.number, this.run.topology.routers[index].id);
+    const router = (this.routers[index] = new Router(this.configs[index], { clock: this.clock, random, log }));
+    router.env.faults.reported.add((error) => {
+      this.firstFault ??= describeFault(error);
+      this.faulted.emit(error);
+    });
     for (const link of this.adjacent[index].values()) {
-      router.neighbors.add(this.addFace(router, link.open(link.spec.a === index ? 0 : 1)), link.spec.cost);
+      router.neighbors.add(this.addFace(index, link.open(link.spec.a === index ? 0 : 1)), link.spec.cost);
     }
   }
 
   private plugIn({ router, delayMs, face }: Application): void {
-    const inner = this.addFace(this.routers[router], new MemoryFace(this.clock, APPLICATION_FACE));
+    const inner = this.addFace(router, new MemoryFace(this.clock, APPLICATION_FACE));
     inner.delayMs = delayMs;
     [inner.peer, face.peer] = [face, inner];
   }
 
   /** The pipelines are synchronous, so their counters show what each Interest met, and no router need know it is watched. */
-  private addFace({ pipelines }: Router, face: MemoryFace): MemoryFace {
+  private addFace(router: number, face: MemoryFace): MemoryFace {
+    const { pipelines } = this.routers[router];
     const { caching, dispatcher } = pipelines;
     const watcher: Receiver = {
       receive: (from, packet, headers) => {
@@ -143,8 +148,8 @@ export class Network {
         const { aggregated } = dispatcher;
         pipelines.receive(from, packet, headers);
         if (!(packet instanceof InterestView)) return;
-        if (caching.hits !== hits) this.onFate(packet, "hit");
-        else if (dispatcher.aggregated !== aggregated) this.onFate(packet, "aggregated");
+        if (caching.hits !== hits) this.onFate(packet, "hit", router);
+        else if (dispatcher.aggregated !== aggregated) this.onFate(packet, "aggregated", router);
       },
     };
     pipelines.faces.add(face).receiver = watcher;

@@ -13,6 +13,7 @@ import { producerOf } from "../workload/producer.js";
 import { requestsOf } from "../workload/requests.js";
 import { scheduleFailures } from "./failures.js";
 import { HelloPace } from "./hello-pace.js";
+import type { LogOptions } from "./log.js";
 import { Meter } from "./meter.js";
 import { Network } from "./network.js";
 
@@ -28,7 +29,7 @@ export interface ExtensionRun {
   results?(observation: Observation): Record<string, number | null>;
 }
 
-export interface RunOptions {
+export interface RunOptions extends LogOptions {
   /** Told how many requests have been sent so far, the warm-up included. */
   onProgress?(requests: number): void;
   /** Told each Data that answers a request. */
@@ -40,7 +41,7 @@ export interface RunOptions {
 /** Simulates one run, in this thread. */
 export async function simulateRun(run: Run, options: RunOptions = {}): Promise<RunResult> {
   const { topology, workload } = run;
-  const network = await Network.build(run);
+  const network = await Network.build(run, options);
   const { clock } = network;
   const routes = leastCostRoutes(topology);
   const contents = new Contents(workload, topology.producers.length);

@@ -6,19 +6,24 @@ import { UserError } from "../../base/errors.js";
 import { sum } from "../../base/lists.js";
 import type { Run } from "../experiment/model.js";
 import type { RunResult, Watchers } from "../results/result.js";
+import { LOG_LEVELS, type LogOptions } from "./log.js";
 import type { WorkerMessage } from "./worker.js";
 
 /** Most packets die young, so room for them saves much collecting. */
 const YOUNG_GENERATION_MB = 96;
 
-export interface SimulateOptions extends Watchers {
-  /** Worker threads; by default one for each core. With 0, runs take turns in the calling thread. */
+export interface SimulateOptions extends Watchers, LogOptions {
+  /** Worker threads; by default one for each core. With 0, a log or definitions, runs use the calling thread. */
   jobs?: number;
 }
 
 export async function simulateRuns(runs: readonly Run[], options: SimulateOptions): Promise<RunResult[]> {
   const { jobs = availableParallelism() } = options;
   if (!Number.isInteger(jobs) || jobs < 0) throw new RangeError("jobs must be a whole number, 0 or more");
+  if (options.log && !LOG_LEVELS.includes(options.log))
+    throw new RangeError(`log must be ${LOG_LEVELS.join(", ")} or absent`);
+  // Functions cannot be sent to a thread, and a log is of use only in order.
+  const staysHere = jobs === 0 || options.log || options.onLog || runs.some(({ definitions }) => definitions);
   const total = sum(runs.map(({ workload }) => workload.warmup + workload.requests));
   const results: RunResult[] = [];
   const queue = runs.entries();
@@ -27,7 +32,7 @@ export async function simulateRuns(runs: readonly Run[], options: SimulateOption
   let sentInAll = 0;
 
   const work = async (): Promise<void> => {
-    const worker = jobs === 0 ? undefined : startWorker();
+    const worker = staysHere ? undefined : startWorker();
     try {
       for (const [index, run] of queue) {
         let sentBefore = 0;
@@ -38,7 +43,7 @@ export async function simulateRuns(runs: readonly Run[], options: SimulateOption
         };
         results[index] = worker
           ? await runIn(worker, run, onProgress, signal)
-          : await (await import("./run.js")).simulateRun(run, { onProgress, signal });
+          : await (await import("./run.js")).simulateRun(run, { ...options, onProgress, signal });
         options.onResult?.(results[index]);
       }
     } catch (error) {
@@ -47,7 +52,7 @@ export async function simulateRuns(runs: readonly Run[], options: SimulateOption
       await worker?.terminate();
     }
   };
-  await Promise.all(Array.from({ length: Math.max(1, Math.min(jobs, runs.length)) }, work));
+  await Promise.all(Array.from({ length: staysHere ? 1 : Math.min(jobs, runs.length) }, work));
   signal.throwIfAborted();
   return results;
 }

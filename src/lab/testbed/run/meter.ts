@@ -1,6 +1,7 @@
 import { UserError } from "../../../base/errors.js";
 import { limitsSchema } from "../../../base/limits.js";
 import { sum } from "../../../base/lists.js";
+import { Tally } from "../../../base/tally.js";
 import type { Observation } from "../../results/observation.js";
 import { type Deployment, fetchText } from "../deployment/deployment.js";
 import type { TestbedSpec } from "../spec/load.js";
@@ -61,7 +62,7 @@ export class Meter {
     return this.last[router].get(name) ?? 0;
   }
 
-  observe(): Pick<Observation, "routers" | "links"> & { warnings: string[] } {
+  observe(): Pick<Observation, "routers" | "links" | "decisions" | "faults"> & { warnings: string[] } {
     const routers = this.last.map((_, n) => {
       const count = (name: string, labels?: Record<string, string>): number =>
         this.count(`cairn_${name}_total`, labels, n);
@@ -84,13 +85,21 @@ export class Meter {
       return { bytesAToB: sent(a, toB), bytesBToA: sent(b, toA) };
     });
 
-    const troubles: Array<[string, number]> = [["Routers caught an exception", this.count("cairn_faults_total")]];
+    const decisions = new Tally();
+    for (const [series, count] of this.grown.flatMap((samples) => [...samples])) {
+      const outcome = /^cairn_placement_decisions_total\{.*outcome="(.*)"\}$/.exec(series)?.[1];
+      if (outcome !== undefined && count > 0) decisions.add(outcome, count);
+    }
+    const faults = this.count("cairn_faults_total");
+    const troubles: Array<[string, number]> = [["Routers caught an exception", faults]];
     for (const limit of Object.keys(limitsSchema.shape)) {
       troubles.push([`Routers reached node.limits.${limit}`, this.count("cairn_limit_hits_total", { limit })]);
     }
     return {
       routers,
       links,
+      decisions: Object.fromEntries(decisions.entries()),
+      faults,
       warnings: troubles.flatMap(([what, times]) => (times > 0 ? `${what}: ${times} times.` : [])),
     };
   }
