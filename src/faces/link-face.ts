@@ -36,6 +36,8 @@ export abstract class LinkFace extends Face {
   markingIntervalMs = 100;
   /** Another face, on which all that arrives here counts as arriving. */
   mergedInto: LinkFace | undefined = undefined;
+  /** On a multi-access link, who sent the frame that is being read. Each sender numbers its own fragments. */
+  sender = "";
   /** Delay added to all that is sent. */
   emulatedDelayMs = 0;
 
@@ -129,7 +131,7 @@ export abstract class LinkFace extends Face {
     if (frame.fragmentStart === frame.fragmentEnd) return; // idle
     if (frame.fragCount === 1)
       return this.deliver(parsePacket(bytes, frame.fragmentStart, frame.fragmentEnd), frame.headers);
-    const whole = this.context.reassembler.add(this, frame, bytes);
+    const whole = this.context.reassembler.add(this, frame, bytes, this.sender);
     if (whole) this.deliver(parsePacket(whole.packet, 0, whole.packet.length), whole.headers);
   }
 

@@ -11,6 +11,8 @@ export interface LinkOptions {
 
 /** How a router gets the links that its configuration names: sockets in the daemon, memory in the simulator. */
 export interface Links {
+  /** What carries UDP, if the links are sockets. */
+  readonly udp?: "batched" | "node:dgram";
   /** A face that keeps trying to reach `uri` until it is closed. The router adds it to its face table. */
   open(uri: string, options: LinkOptions): Face;
   /** The port on which the neighbour behind `face` can dial this router back. Only TCP needs it. */

@@ -38,10 +38,15 @@ export class Outbox {
   }
 
   private readonly flush = (): void => {
-    this.isScheduled = false;
-    const { waiting } = this;
-    if (waiting.length === 0) return;
-    this.waiting = [];
-    for (const face of waiting) face.flush();
+    try {
+      // A face that is flushed may schedule its socket.
+      while (this.waiting.length > 0) {
+        const { waiting } = this;
+        this.waiting = [];
+        for (const face of waiting) face.flush();
+      }
+    } finally {
+      this.isScheduled = false;
+    }
   };
 }

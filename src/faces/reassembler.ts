@@ -36,10 +36,10 @@ export class Reassembler {
   constructor(private readonly env: Environment) {}
 
   /** The whole packet and its first fragment's headers, if `frame` completes one. */
-  add(face: Face, frame: LpFrame, bytes: Buffer): { packet: Buffer; headers: LinkHeaders } | undefined {
+  add(face: Face, frame: LpFrame, bytes: Buffer, sender = ""): { packet: Buffer; headers: LinkHeaders } | undefined {
     const { fragIndex, fragCount, fragmentStart, fragmentEnd } = frame;
     if (fragCount > MAX_FRAGMENTS) throw new MalformedPacket("a packet has too many fragments");
-    const key = `${face.id} ${BigInt.asUintN(64, frame.sequence! - BigInt(fragIndex))}`;
+    const key = `${face.id} ${sender} ${BigInt.asUintN(64, frame.sequence! - BigInt(fragIndex))}`;
     const partial = this.partials.get(key) ?? this.start(key, face, fragCount);
     if (!partial || partial.pieces.has(fragIndex)) return void face.drop("reassembly");
 

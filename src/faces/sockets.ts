@@ -4,6 +4,8 @@ import { createServer, isIP, type Server, type Socket } from "node:net";
 import type { Environment } from "../base/environment.js";
 import type { FaceTable } from "../forwarder/face-table.js";
 import type { Face, FaceOptions } from "../forwarder/face.js";
+import { DatagramFace } from "./datagram-face.js";
+import { DatagramLinks } from "./datagram-links.js";
 import { canReach, dialStream, type Resolver, Retrier } from "./dialer.js";
 import type { LinkContext } from "./link-face.js";
 import type { LinkOptions, Links } from "./links.js";
@@ -12,15 +14,16 @@ import { Outbox } from "./outbox.js";
 import { Reassembler } from "./reassembler.js";
 import { StreamFace } from "./stream-face.js";
 import { listenOnPath, listenOnPort } from "./stream-listener.js";
-import { UdpChannel } from "./udp-channel.js";
-import { UdpFace } from "./udp-face.js";
-import { type Address, endpoint, formatUri, type IpAddress, isLoopback, parseUri } from "./uri.js";
-
-/** Between neighbours: Ethernet's 1,500 bytes less the IPv6 and UDP headers, so that IP never has to fragment. */
-const NEIGHBOR_MTU = 1452;
-/** A host name is resolved again when its peer has been silent this long, and at the longer period regardless. */
-const SILENCE_MS = 2000;
-const RESOLVE_PERIOD_MS = 30_000;
+import {
+  type Address,
+  type AddressOnDevice,
+  type DeviceAddress,
+  endpoint,
+  formatUri,
+  type IpAddress,
+  isLoopback,
+  parsePeerUri,
+} from "./uri.js";
 
 const systemResolver: Resolver = async (host, family) =>
   (await lookup(host, { family, all: true })).toSorted((a, b) => a.family - b.family).map(({ address }) => address);
@@ -29,22 +32,33 @@ const systemResolver: Resolver = async (host, family) =>
 export class Sockets implements Links {
   readonly context: LinkContext;
   /** What it listens on, with the ports that it really got. */
-  readonly listening: Address[] = [];
+  readonly listening: Array<Address | DeviceAddress> = [];
   private readonly servers: Server[] = [];
-  private readonly channels: UdpChannel[] = [];
-  /** For peers that no listener can reach, by address family. */
-  private readonly spareChannels = new Map<number, Promise<UdpChannel>>();
+  private readonly datagrams: DatagramLinks;
 
   constructor(
     private readonly env: Environment,
     private readonly faces: FaceTable,
     private readonly resolver: Resolver = systemResolver,
+    { batchedUdp = true } = {},
   ) {
     this.context = { env, outbox: new Outbox(), reassembler: new Reassembler(env) };
+    this.datagrams = new DatagramLinks(this.context, faces, this.resolve, batchedUdp);
+    const { libc } = this.datagrams;
+    if (batchedUdp && typeof libc === "string") env.log.info({ cause: libc }, "UDP is not batched, and so is slower");
   }
 
-  /** Unix, TCP or UDP. */
-  async listen(address: Address): Promise<void> {
+  get udp(): Links["udp"] {
+    return typeof this.datagrams.libc === "string" ? "node:dgram" : "batched";
+  }
+
+  /** Anything but WebSocket. */
+  async listen(address: Address | DeviceAddress): Promise<void> {
+    if (address.scheme === "dev" || address.scheme === "on-device") {
+      this.datagrams.listenOnDevice(address);
+      this.listening.push(address);
+      return;
+    }
     if (address.scheme === "unix") {
       await listenOnPath(this.serve(address), address.path);
       this.listening.push(address);
@@ -55,28 +69,31 @@ export class Sockets implements Links {
       this.listening.push(endpoint("tcp", host, await listenOnPort(this.serve(address), host, address.port)));
       return;
     }
-    const channel = await UdpChannel.bind(this.context, host, address.port);
-    channel.accept = (peer, port) => this.acceptDatagrams(channel, peer, port);
-    this.channels.push(channel);
-    this.listening.push(channel.address);
+    this.listening.push(await this.datagrams.listenUdp({ host, port: address.port }));
   }
 
-  open(uri: string, { neighbor, mtu, delayMs = 0 }: LinkOptions): Face {
-    const address = parseUri(uri);
+  open(uri: string, link: LinkOptions): Face {
+    const address = parsePeerUri(uri);
     const options = { label: uri, remoteUri: formatUri(address), persistency: "permanent" } as const;
-    const face = address.scheme === "udp" ? new UdpFace(this.context, options) : this.streamTo(address, options);
-    face.emulatedDelayMs = delayMs;
-    if (face instanceof UdpFace) this.follow(face, address as IpAddress, neighbor, mtu);
+    const isDatagram = address.scheme === "udp" || address.scheme === "on-device";
+    const face = isDatagram ? new DatagramFace(this.context, options) : this.streamTo(address, options);
+    face.emulatedDelayMs = link.delayMs ?? 0;
+    if (face instanceof DatagramFace) this.datagrams.follow(face, address as IpAddress | AddressOnDevice, link);
     else face.onDisconnect!();
     return face;
   }
 
   /** Makes a face for a management command. Rejects if a TCP peer does not accept. */
-  async connect(address: IpAddress, persistency: "persistent" | "permanent"): Promise<UdpFace | StreamFace> {
-    const options = { label: address.scheme, remoteUri: formatUri(address), persistency };
-    const face = address.scheme === "udp" ? new UdpFace(this.context, options) : this.streamTo(address, options);
-    if (face instanceof UdpFace) face.connect(await this.channelFor(address.host), address.host, address.port);
-    else await dialStream(face, address, this.resolve);
+  async connect(address: IpAddress | AddressOnDevice, persistency: "persistent" | "permanent"): Promise<Face> {
+    const label = address.scheme === "on-device" ? "ether" : address.scheme;
+    const options = { label, remoteUri: formatUri(address), persistency };
+    if (address.scheme === "tcp") {
+      const face = this.streamTo(address, options);
+      await dialStream(face, address, this.resolve);
+      return face;
+    }
+    const face = new DatagramFace(this.context, options);
+    await this.datagrams.connect(face, address);
     return face;
   }
 
@@ -101,10 +118,7 @@ export class Sockets implements Links {
 
   /** Close the faces first. */
   async close(): Promise<void> {
-    const spares = await Promise.allSettled(this.spareChannels.values());
-    for (const spare of spares) if (spare.status === "fulfilled") spare.value.close();
-    for (const channel of this.channels.splice(0)) channel.close();
-    this.spareChannels.clear();
+    await this.datagrams.close();
     this.context.reassembler.close();
     await Promise.all(this.servers.splice(0).map((server) => new Promise((done) => server.close(done))));
   }
@@ -135,56 +149,10 @@ export class Sockets implements Links {
     this.faces.add(face);
   }
 
-  private acceptDatagrams(channel: UdpChannel, address: string, port: number): UdpFace | undefined {
-    if (!this.faces.admits(false)) return undefined;
-    const face = new UdpFace(this.context, { label: "udp", remoteUri: "" });
-    face.connect(channel, address, port);
-    return this.faces.add(face);
-  }
-
   private streamTo(address: Address, options: FaceOptions): StreamFace {
     const face = new StreamFace(this.context, options);
     const retrier = new Retrier(this.env, face, () => dialStream(face, address, this.resolve));
     face.onDisconnect = () => retrier.start();
     return face;
-  }
-
-  /** Keeps a UDP face pointed at whatever address its host name has now. */
-  private follow(face: UdpFace, { host, port, family }: IpAddress, neighbor: boolean, mtu: number | undefined): void {
-    const { clock } = this.env;
-    let resolvedAt = -Infinity;
-    const retrier = new Retrier(this.env, face, async () => {
-      if (clock.now() - face.heardAt > SILENCE_MS || clock.now() - resolvedAt > RESOLVE_PERIOD_MS) {
-        const addresses = await this.resolve(host, family);
-        const address = addresses.find((one) => this.listenerFor(one)) ?? addresses[0];
-        const channel = await this.channelFor(address);
-        resolvedAt = clock.now();
-        if (face.closed) return;
-        if (!addresses.includes(face.address)) {
-          if (neighbor && !channel.accept)
-            this.env.log.warn({ link: face.label }, "no UDP listener can reach this neighbour");
-          face.mtu = mtu ?? (neighbor && !isLoopback(address) ? NEIGHBOR_MTU : face.mtu);
-          face.connect(channel, address, port);
-        }
-      }
-      if (!isIP(host)) retrier.start(SILENCE_MS);
-    });
-    // After the router has finished setting the face up.
-    queueMicrotask(() => void retrier.run());
-  }
-
-  /** Sending from the listener's port is what lets a neighbour recognise this router. */
-  private listenerFor(host: string): UdpChannel | undefined {
-    return this.channels.find(({ address }) => canReach(address, host));
-  }
-
-  private async channelFor(host: string): Promise<UdpChannel> {
-    const listener = this.listenerFor(host);
-    if (listener) return listener;
-    const { family } = endpoint("udp", host);
-    const spare = this.spareChannels.get(family) ?? UdpChannel.bind(this.context, family === 6 ? "::" : "0.0.0.0", 0);
-    this.spareChannels.set(family, spare);
-    spare.catch(() => this.spareChannels.delete(family));
-    return spare;
   }
 }

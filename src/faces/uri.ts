@@ -17,6 +17,18 @@ export interface IpAddress {
 
 export type Address = UnixAddress | IpAddress;
 
+/** A peer or a multicast group on one network interface. Without a port, `host` is an Ethernet address. */
+export interface AddressOnDevice {
+  scheme: "on-device";
+  device: string;
+  host: string;
+  port: number;
+  isGroup: boolean;
+}
+
+/** What only a router can use: a network interface to take Ethernet frames from, or an address on one. */
+export type DeviceAddress = { scheme: "dev"; device: string } | AddressOnDevice;
+
 const SCHEMES = ["unix", "tcp", "tcp4", "tcp6", "udp", "udp4", "udp6", "ws"];
 /** What sun_path holds on every system. Longer paths are cut short in silence. */
 const MAX_SOCKET_PATH = 103;
@@ -40,6 +52,74 @@ export function parseUri(uri: string): Address {
   return { scheme: scheme.replace(/\d$/, "") as IpAddress["scheme"], host, port, family };
 }
 
+/** NFD's groups, for which the host `multicast` stands. */
+const GROUPS: Record<string, string> = {
+  ether: "[01:00:5e:00:17:aa]",
+  udp: "224.0.23.170",
+  udp4: "224.0.23.170",
+  udp6: "[ff02::1234]",
+};
+const GROUP_PORT = 56363;
+
+/** As `parseUri`, and also dev://eth0, ether://[02:00:00:00:00:01]/eth0 and udp://multicast/eth0. */
+export function parseLinkUri(uri: string): Address | DeviceAddress {
+  const [, written = "", rest] = /^(dev|ether|udp[46]?):\/\/(.*)$/is.exec(uri) ?? [];
+  const scheme = written.toLowerCase();
+  if (scheme === "dev") return { scheme, device: deviceName(rest) };
+  const [, named, device] = /^([^/]*)\/(.+)$/s.exec(rest ?? "") ?? [];
+  if (device === undefined) {
+    if (scheme === "ether") throw new Error("name the interface too, as in ether://[02:00:00:00:00:01]/eth0");
+    return parseUri(uri);
+  }
+  const peer = named.replace(/^multicast(?=:|$)/i, GROUPS[scheme]);
+  const onDevice = { scheme: "on-device", device: deviceName(device) } as const;
+  if (scheme === "ether") {
+    const host = /^\[((?:[0-9a-f]{2}:){5}[0-9a-f]{2})\]$/.exec(peer.toLowerCase())?.[1];
+    if (!host) throw new Error(`${JSON.stringify(peer)} is not an Ethernet address such as [02:00:00:00:00:01]`);
+    return { ...onDevice, host, port: 0, isGroup: parseInt(host, 16) % 2 === 1 };
+  }
+  const { host, port } = parseUri(`${scheme}://${peer}${/:\d+$/.test(peer) ? "" : `:${GROUP_PORT}`}`) as IpAddress;
+  if (!isMulticast(host) || host.includes("%") || port === 0) {
+    throw new Error("an interface may follow only a multicast group and its port, as in udp://multicast/eth0");
+  }
+  return { ...onDevice, host, port, isGroup: true };
+}
+
+/** For the configuration's `listen`. */
+export function parseListenUri(uri: string): Address | DeviceAddress {
+  const address = parseLinkUri(uri);
+  if (address.scheme === "on-device" && !address.isGroup)
+    throw new Error(`to take Ethernet frames, write dev://${address.device}`);
+  return address;
+}
+
+/** For the far end of a configured link. */
+export function parsePeerUri(uri: string): Address | AddressOnDevice {
+  const address = parseLinkUri(uri);
+  if (address.scheme === "dev")
+    throw new Error(`name the peer too, as in ether://[02:00:00:00:00:01]/${address.device}`);
+  if (address.scheme === "ws") throw new Error("Cairn accepts WebSocket connections, but makes none");
+  if ("family" in address && address.port === 0) throw new Error("port 0 cannot be reached");
+  return address;
+}
+
+export function parseNeighborUri(uri: string): Address | AddressOnDevice {
+  const address = parsePeerUri(uri);
+  if (address.scheme === "unix") throw new Error("a neighbour is reached over udp:// or tcp://, or over ether://");
+  if ("isGroup" in address && address.isGroup) throw new Error("a neighbour is one router, not a multicast group");
+  return address;
+}
+
+function deviceName(name: string): string {
+  if (/^[!-~]{1,15}$/.test(name) && !/[/:]/.test(name)) return name;
+  throw new Error(`${JSON.stringify(name)} is not the name of a network interface, such as eth0`);
+}
+
+/** NFD's name for the far end of a datagram face. */
+export function peerUri({ host, port }: { host: string; port: number }): string {
+  return port === 0 ? `ether://[${host}]` : formatUri(endpoint("udp", host, port));
+}
+
 export function parseHostAndPort(text: string, defaultPort: number): { host: string; port: number } {
   const [, bracketed, plain, digits] = /^(?:\[([^\]]+)\]|([\w.-]+))(?::(\d+))?\/?$/.exec(text) ?? [];
   if (plain === undefined && !isIPv6(bracketed ?? "")) {
@@ -61,7 +141,9 @@ export function formatHostAndPort(host: string, port: number): string {
 }
 
 /** One spelling for each address. For an IP address it is NFD's: udp4://192.0.2.1:6363. */
-export function formatUri(address: Address): string {
+export function formatUri(address: Address | DeviceAddress): string {
+  if (address.scheme === "dev") return `dev://${address.device}`;
+  if (address.scheme === "on-device") return `${peerUri(address)}/${address.device}`;
   if (address.scheme === "unix") return `unix://${address.path}`;
   const { scheme, host, port, family } = address;
   return `${scheme}${(scheme !== "ws" && family) || ""}://${formatHostAndPort(host, port)}`;
@@ -74,4 +156,8 @@ export function endpoint(scheme: IpAddress["scheme"], host = "0.0.0.0", port = 0
 
 export function isLoopback(host: string): boolean {
   return host === "::1" || (isIP(host) > 0 && /^(::ffff:)?127\./.test(host));
+}
+
+export function isMulticast(host: string): boolean {
+  return isIP(host) > 0 && /^(22[4-9]\.|23\d\.|ff[0-9a-f]{2}:)/.test(host);
 }

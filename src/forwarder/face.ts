@@ -101,6 +101,8 @@ export abstract class Face {
   /** False while the link is being made or remade. */
   up = true;
   closed = false;
+  /** Whether many hosts hear the link, as with a multicast group. As in NFD, no Nack crosses such a link. */
+  multiAccess = false;
   /** Whether IncomingFaceId is sent, and NextHopFaceId obeyed. */
   localFields = false;
   /** Set if the far end is a configured neighbour. Only then do hop fields cross. */

@@ -185,7 +185,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
     // It must answer the Interest last sent there.
     const entry = this.pit.findSent(interest, face);
-    if (!entry) return face.drop("unsolicited");
+    if (!entry || face.multiAccess) return face.drop("unsolicited");
     const sent = entry.outRecord(face)!;
     sent.nack = reason;
 
@@ -220,7 +220,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     headers.nack = reason;
     headers.pitToken = pitToken;
     headers.congestionMark = congestionMark;
-    face.send(interest, headers);
+    if (!face.multiAccess) face.send(interest, headers);
     face.abandoned?.(interest, pitToken);
   }
 

@@ -123,7 +123,8 @@ export class PitEntry implements Filed {
 
   /** @internal Whether an Interest from `face` with this nonce is one that has already been here. */
   isLoop(face: Face, nonce: number): boolean {
-    if (this.inRecord(face)?.nonce === nonce) return false; // the same consumer, again
+    // The same consumer, again. Where many hosts share the link, it may be another that passes the Interest on.
+    if (this.inRecord(face)?.nonce === nonce) return face.multiAccess;
     return (
       this.inRecords.some((record) => record.nonce === nonce) ||
       this.outRecords.some((record) => record.nonce === nonce)

@@ -21,13 +21,15 @@ export class FaceEvents {
   /** By sequence number, oldest first. */
   private readonly kept = new Map<number, { content: Encoded; freshUntil: number }>();
   private next = 0;
+  /** Faces that have never been up. */
+  private readonly unannounced = new WeakSet<Face>();
 
   constructor(
     private readonly env: Environment,
     private readonly pipelines: Pipelines,
     private readonly send: Send,
   ) {
-    this.close = pipelines.faces.events.add((face, event) => this.post(face, event));
+    this.close = pipelines.faces.events.add((face, event) => this.announce(face, event));
   }
 
   /** An Interest that no kept event satisfies waits in the PIT for a new one. */
@@ -39,6 +41,16 @@ export class FaceEvents {
     if (asked !== undefined && asked < this.next - KEPT_EVENTS) this.env.limitHits.add("faceEvents");
     const number = rest.length === 0 && interest.canBePrefix ? [...this.kept.keys()].find(suits) : asked;
     if (number !== undefined && suits(number)) this.send(this.packet(number));
+  }
+
+  /**
+   * A configured link has a face before its host name is resolved. Subscribers such as NLSR match a face by the URI in
+   * its "created" event, so that waits until the face is first up, which is when NFD would have made it.
+   */
+  private announce(face: Face, event: FaceEvent): void {
+    if (event === "created" && !face.up) this.unannounced.add(face);
+    else if (!this.unannounced.has(face)) this.post(face, event);
+    else if (event === "up" && this.unannounced.delete(face)) this.post(face, "created");
   }
 
   private post(face: Face, event: FaceEvent): void {

@@ -1,6 +1,6 @@
+import { IDLE_TIMEOUT_MS } from "../faces/datagram-channel.js";
+import { DatagramFace } from "../faces/datagram-face.js";
 import { LinkFace } from "../faces/link-face.js";
-import { IDLE_TIMEOUT_MS } from "../faces/udp-channel.js";
-import { UdpFace } from "../faces/udp-face.js";
 import type { Face, FaceCounters, Persistency } from "../forwarder/face.js";
 import { MAX_PACKET_SIZE } from "../wire/tlv.js";
 import { type Encoded, field, nni, only, readFields, text, tlv, Type } from "./codec.js";
@@ -11,7 +11,6 @@ import { type ControlParameters, flagIn } from "./command.js";
 /** By their numbers. */
 export const PERSISTENCIES: readonly Persistency[] = ["persistent", "on-demand", "permanent"];
 export const FaceFlag = { LocalFields: 1n, CongestionMarking: 4n } as const;
-const POINT_TO_POINT = 0;
 
 type Marking = Pick<ControlParameters, "markingInterval" | "congestionThreshold">;
 
@@ -27,7 +26,7 @@ export function settingsOf(face: Face): ControlParameters {
       (face.localFields ? FaceFlag.LocalFields : 0n) |
       (isLink && face.congestionMarking ? FaceFlag.CongestionMarking : 0n),
     persistency: BigInt(PERSISTENCIES.indexOf(face.persistency)),
-    mtu: BigInt(face instanceof UdpFace ? face.mtu : MAX_PACKET_SIZE),
+    mtu: BigInt(face instanceof DatagramFace ? face.mtu : MAX_PACKET_SIZE),
     ...(isLink && markingOf(face)),
   };
 }
@@ -50,7 +49,7 @@ export function applySettings(face: Face, settings: ControlParameters): void {
   face.markingIntervalMs = Number(markingInterval) / 1e6;
   face.congestionThreshold = Number(congestionThreshold);
   face.congestionMarking = flagIn(settings, FaceFlag.CongestionMarking) ?? face.congestionMarking;
-  if (face instanceof UdpFace && mtu !== undefined) face.mtu = Math.min(Number(mtu), MAX_PACKET_SIZE);
+  if (face instanceof DatagramFace && mtu !== undefined) face.mtu = Math.min(Number(mtu), MAX_PACKET_SIZE);
 }
 
 function identity(face: Face): Encoded {
@@ -61,7 +60,7 @@ function traits(face: Face): Encoded {
   return (
     nni(Type.FaceScope, Number(face.local)) +
     nni(Type.FacePersistency, PERSISTENCIES.indexOf(face.persistency)) +
-    nni(Type.LinkType, POINT_TO_POINT)
+    nni(Type.LinkType, Number(face.multiAccess))
   );
 }
 
@@ -78,7 +77,7 @@ export function packetCounters(counters: FaceCounters): Encoded {
 
 export function faceStatus(face: Face, now: number): Encoded {
   const { flags, markingInterval, congestionThreshold, mtu } = settingsOf(face);
-  const expires = face instanceof UdpFace && face.persistency === "on-demand";
+  const expires = face instanceof DatagramFace && face.persistency === "on-demand";
   return tlv(
     Type.Entry,
     identity(face) +
@@ -120,5 +119,5 @@ export function faceFilter(bytes: Buffer): (face: Face) => boolean {
     (!filter.localUri || filter.localUri === face.localUri) &&
     is(filter.scope, Number(face.local)) &&
     is(filter.persistency, PERSISTENCIES.indexOf(face.persistency)) &&
-    is(filter.linkType, POINT_TO_POINT);
+    is(filter.linkType, Number(face.multiAccess));
 }

@@ -2,8 +2,15 @@ import { z } from "zod";
 
 import { limitsSchema } from "../base/limits.js";
 import { parsedBy, textSchema } from "../base/schema.js";
-import { MIN_MTU } from "../faces/udp-face.js";
-import { formatUri, parseHostAndPort, parseUri } from "../faces/uri.js";
+import { MIN_MTU } from "../faces/datagram-face.js";
+import {
+  formatUri,
+  parseHostAndPort,
+  parseLinkUri,
+  parseListenUri,
+  parseNeighborUri,
+  parsePeerUri,
+} from "../faces/uri.js";
 import { accessSchema } from "../management/options.js";
 import { MAX_NAME_LENGTH, MAX_NEIGHBORS } from "../neighbors/hello.js";
 import { routingSchema } from "../neighbors/routing/settings.js";
@@ -13,14 +20,8 @@ import { MAX_LEVEL } from "../wire/fields.js";
 import { prefixSchema as prefix } from "../wire/prefix.js";
 import { MAX_PACKET_SIZE } from "../wire/tlv.js";
 
-const linkUri = parsedBy((uri) => {
-  const address = parseUri(uri);
-  if (address.scheme === "ws") throw new Error("Cairn accepts WebSocket connections, but makes none");
-  if (address.scheme !== "unix" && address.port === 0) throw new Error("port 0 cannot be reached");
-  return uri;
-});
-
-const neighborUri = linkUri.refine((uri) => !/^unix/i.test(uri), "a neighbour is reached over udp:// or tcp://");
+const linkUri = parsedBy((uri) => parsePeerUri(uri) && uri);
+const neighborUri = parsedBy((uri) => parseNeighborUri(uri) && uri);
 const cost = z
   .number()
   .min(0)
@@ -47,13 +48,14 @@ function distinct<T>(identify: (item: T) => string): (list: T[], context: z.Refi
   };
 }
 
-export const linkKey = (uri: string): string => formatUri(parseUri(uri));
+export const linkKey = (uri: string): string => formatUri(parseLinkUri(uri));
 
 export const configSchema = z.strictObject({
   name: textSchema.pipe(z.string().min(1).max(MAX_NAME_LENGTH)).optional(),
   edge: z.boolean().default(false),
   betweenness: z.number().min(0).max(1e15).optional(),
-  listen: z.array(parsedBy(parseUri)).optional(),
+  listen: z.array(parsedBy(parseListenUri)).optional(),
+  batchedUdp: z.boolean().default(true),
   http: z
     .union([z.literal(false), parsedBy((address) => parseHostAndPort(address.replace(/^:/, "0.0.0.0:"), 9363))])
     .optional(),

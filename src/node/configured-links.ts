@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 
 import type { LinkOptions, Links } from "../faces/links.js";
+import { formatUri } from "../faces/uri.js";
 import type { FaceTable } from "../forwarder/face-table.js";
 import type { Face } from "../forwarder/face.js";
 import { Origin, type Rib, RouteFlag } from "../management/rib.js";
@@ -24,9 +25,12 @@ export class ConfiguredLinks {
     private readonly neighbors: NeighborProtocol,
   ) {}
 
-  apply({ neighbors, routes }: Pick<Config, "neighbors" | "routes">): void {
+  apply({ listen = [], neighbors, routes }: Pick<Config, "listen" | "neighbors" | "routes">): void {
     const keys = new Map([...new Set(routes.map(({ via }) => via))].map((uri) => [uri, linkKey(uri)]));
     const wanted = new Map<string, { uri: string; options: LinkOptions; cost?: number }>();
+    // Listening to a multicast group is having a face to it.
+    const groups = listen.filter(({ scheme }) => scheme === "on-device").map(formatUri);
+    for (const uri of groups) wanted.set(uri, { uri, options: { neighbor: false } });
     for (const [uri, key] of keys) wanted.set(key, { uri, options: { neighbor: false } });
     for (const { uri, cost, mtu, delayMs } of neighbors) {
       wanted.set(linkKey(uri), { uri, cost, options: { neighbor: true, mtu, delayMs } });

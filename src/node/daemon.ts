@@ -7,7 +7,7 @@ import { messageOf, UserError } from "../base/errors.js";
 import { seededRandom } from "../base/random.js";
 import { Sockets } from "../faces/sockets.js";
 import { listenOnPort } from "../faces/stream-listener.js";
-import { type Address, endpoint, formatHostAndPort, formatUri } from "../faces/uri.js";
+import { type Address, type DeviceAddress, endpoint, formatHostAndPort, formatUri } from "../faces/uri.js";
 import { WebSocketListeners } from "../faces/websocket-listener.js";
 import { Management } from "../management/management.js";
 import { createHttpServer } from "../metrics/http.js";
@@ -50,7 +50,7 @@ export class Daemon {
   ) {
     const router = new Router(startedWith, { clock: new SystemClock(), random: seededRandom(randomUUID()), log });
     const { env, pipelines, rib } = (this.router = router);
-    this.sockets = new Sockets(env, pipelines.faces);
+    this.sockets = new Sockets(env, pipelines.faces, undefined, startedWith);
     this.webSockets = new WebSocketListeners(this.sockets.context, pipelines.faces);
     this.management = new Management({
       env,
@@ -70,8 +70,9 @@ export class Daemon {
     this.router.reconfigure(config);
     this.setAccess(config);
     this.log.level = config.log.level;
-    const fixed = ({ listen, http, log }: Config): Record<string, unknown> => ({
+    const fixed = ({ listen, batchedUdp, http, log }: Config): Record<string, unknown> => ({
       listen,
+      batchedUdp,
       http,
       "log.format": log.format,
     });
@@ -95,7 +96,7 @@ export class Daemon {
     this.webSockets.origins = access.origins;
   }
 
-  private async listenOn(address: Address): Promise<void> {
+  private async listenOn(address: Address | DeviceAddress): Promise<void> {
     if (address.scheme === "ws") this.sockets.listening.push(await this.webSockets.listen(address));
     else await this.sockets.listen(address);
   }
@@ -118,7 +119,7 @@ export class Daemon {
     this.isReady = true;
     const { placement, replacement } = statusOf(this.router).cache;
     this.log.info(
-      { listen: this.sockets.listening.map(formatUri), http: this.http, placement, replacement },
+      { listen: this.sockets.listening.map(formatUri), udp: this.sockets.udp, http: this.http, placement, replacement },
       "forwarding",
     );
   }

@@ -21,6 +21,8 @@ export interface Status {
     /** What became of passing Data, by outcome. */
     decisions: Record<string, number>;
   };
+  /** What carries UDP. A simulated router has none. */
+  udp?: "batched" | "node:dgram";
   tables: { faces: number; routes: number; fibEntries: number; pitEntries: number };
   /** Prefixes that routing has a way to, and the updates that it has still to deal with: none once converged. */
   routing: { prefixes: number; backlog: number };
@@ -50,6 +52,7 @@ export function statusOf({ config, store, neighbors, rib, routing, pipelines }: 
       misses: caching.misses,
       decisions: Object.fromEntries(caching.decisions.get(caching.scheme.name)?.entries() ?? []),
     },
+    udp: neighbors.links?.udp,
     tables: { faces: faces.size, routes: rib.size, fibEntries: fib.size, pitEntries: pit.size },
     routing: routing.status,
     groups: { count: fib.groups.size, listed: routing.listGroups() },

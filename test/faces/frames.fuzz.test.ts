@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 
 import { Outbox } from "../../src/faces/outbox.js";
 import { Reassembler } from "../../src/faces/reassembler.js";
-import { UdpFace } from "../../src/faces/udp-face.js";
+import { DatagramFace } from "../../src/faces/datagram-face.js";
 import { fragment } from "../../src/wire/fragments.js";
 import { encodeFrame } from "../../src/wire/lp.js";
 import { damaged, runs } from "../support/fuzz.js";
@@ -17,7 +17,7 @@ test.each(["nec", "eecp", "dee"])(
     const router = await net.add("r", { cache: { placement, capacity: 8 }, limits: { interestLifetimeMs: 1000 } });
     const reassembler = new Reassembler(router.env);
     const face = router.pipelines.faces.add(
-      new UdpFace({ env: router.env, outbox: new Outbox(), reassembler }, { label: "udp", remoteUri: "" }),
+      new DatagramFace({ env: router.env, outbox: new Outbox(), reassembler }, { label: "udp", remoteUri: "" }),
     );
     router.neighbors.add(face, 1);
     net.producer("r");

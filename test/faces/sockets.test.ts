@@ -168,10 +168,12 @@ describe("neighbours", () => {
   test.each([true, false])("with batch: %s, a burst shares datagrams or does not", async (batch) => {
     const { a, b } = await pair("udp", "127.0.0.1", { mtu: 1000 }, { neighborProtocol: { batch, helloMs: 60_000 } });
     const sizes: number[] = [];
-    (b.router.neighbors.live[0].face as any).channel.socket.on(
-      "message",
-      (bytes) => bytes[0] === 5 && sizes.push(bytes.length),
-    );
+    const face = b.router.neighbors.live[0].face as any;
+    const receive = face.receiveDatagram.bind(face);
+    face.receiveDatagram = (bytes, start, end) => {
+      if (bytes[start] === 5) sizes.push(end - start);
+      receive(bytes, start, end);
+    };
     const [upstream, consumer] = [b.app("/"), a.app()];
     for (let index = 100; index < 200; index++) consumer.send(interest(`/${index}`));
     await eventually(() => expect(upstream.interests).toHaveLength(100));

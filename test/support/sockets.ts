@@ -21,7 +21,7 @@ let routers = 0;
 export async function socketRouter(listen: string[], config: object = {}, resolver?) {
   const clock = new SystemClock();
   const router = new Router(await configOf(config), { clock, random: seededRandom(routers++) });
-  const sockets = new Sockets(router.env, router.pipelines.faces, resolver);
+  const sockets = new Sockets(router.env, router.pipelines.faces, resolver, router.config);
   const close = () => (router.close(), sockets.close());
   onTestFinished(close);
   for (const uri of listen) await sockets.listen(parseUri(uri));

@@ -1,8 +1,10 @@
 import { createRequire } from "node:module";
+import { getSystemErrorMap } from "node:util";
 
 import type * as Koffi from "koffi";
 
 import { messageOf } from "../../base/errors.js";
+import { declareStructures } from "./structures.js";
 
 // This folder holds all that Cairn knows of C: the system calls that Node lacks, their constants and their structures.
 
@@ -16,6 +18,16 @@ function declare(koffi: typeof Koffi) {
   return {
     koffi,
     ioctl: call("int ioctl(int fd, unsigned long request, void *value)"),
+    socket: call("int socket(int domain, int type, int protocol)"),
+    bind: call("int bind(int fd, void *address, uint32_t length)"),
+    getsockname: call("int getsockname(int fd, void *address, void *length)"),
+    setsockopt: call("int setsockopt(int fd, int level, int option, void *value, uint32_t length)"),
+    recvmmsg: call("int recvmmsg(int fd, uintptr_t messages, unsigned int count, int flags, uintptr_t timeout)"),
+    sendmmsg: call("int sendmmsg(int fd, uintptr_t messages, unsigned int count, int flags)"),
+    close: call("int close(int fd)"),
+    if_nametoindex: call("unsigned int if_nametoindex(const char *name)"),
+    if_indextoname: call("uintptr_t if_indextoname(unsigned int index, void *name)"),
+    ...declareStructures(koffi),
   };
 }
 
@@ -34,4 +46,19 @@ export function loadLibc(): Libc | string {
   } catch (error) {
     return (loaded = `koffi does not load: ${messageOf(error).split("\n")[0]}`);
   }
+}
+
+/** `result`, unless it says that the call just made failed. Then it throws what Node would. */
+export function checked({ koffi }: Libc, result: number): number {
+  if (result >= 0) return result;
+  const errno = -koffi.errno();
+  const [code, message] = getSystemErrorMap().get(errno) ?? ["UNKNOWN", `system error ${-errno}`];
+  throw Object.assign(new Error(message), { code, errno });
+}
+
+/** The bytes of a structure. Members that are not given are zero. */
+export function encode({ koffi }: Libc, type: Koffi.TypeObject, value: object): Buffer {
+  const bytes = Buffer.alloc(type.size);
+  koffi.encode(bytes, type, value);
+  return bytes;
 }

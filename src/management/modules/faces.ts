@@ -2,10 +2,18 @@ import { isIP } from "node:net";
 
 import type { Environment } from "../../base/environment.js";
 import { messageOf } from "../../base/errors.js";
+import { DatagramFace, MIN_MTU } from "../../faces/datagram-face.js";
 import { LinkFace } from "../../faces/link-face.js";
 import type { Sockets } from "../../faces/sockets.js";
-import { MIN_MTU, UdpFace } from "../../faces/udp-face.js";
-import { formatUri, type IpAddress, isLoopback, parseUri } from "../../faces/uri.js";
+import {
+  type AddressOnDevice,
+  formatUri,
+  type IpAddress,
+  isLoopback,
+  isMulticast,
+  parseLinkUri,
+  parseUri,
+} from "../../faces/uri.js";
 import type { FaceTable } from "../../forwarder/face-table.js";
 import type { Face } from "../../forwarder/face.js";
 import { MalformedPacket } from "../../wire/tlv.js";
@@ -25,7 +33,7 @@ import { applySettings, faceFilter, FaceFlag, faceStatus, PERSISTENCIES, setting
 const SETTINGS = ["persistency", "markingInterval", "congestionThreshold", "mtu", "flags", "mask"] as const;
 /** Connections that are being made at once. */
 const MAX_DIALS = 64;
-/** Canonical in NFD, which has faces of these kinds. */
+/** Canonical in NFD, beside the URIs of UDP and TCP. */
 const OTHER_SCHEMES = /^(ether:\/\/\[([0-9a-f]{2}:){5}[0-9a-f]{2}\]|dev:\/\/[^/:]+|udp[46]\+dev:\/\/[^/:]+:\d+)$/;
 
 /** faces/create, update, destroy, list, query and channels. */
@@ -47,7 +55,9 @@ export class FacesModule implements Module {
       }
     },
     channels: () =>
-      this.sockets.listening.map((address) => tlv(Type.ChannelStatus, text(Type.LocalUri, formatUri(address)))),
+      this.sockets.listening
+        .filter(({ scheme }) => scheme !== "on-device")
+        .map((address) => tlv(Type.ChannelStatus, text(Type.LocalUri, formatUri(address)))),
   };
 
   private dials = 0;
@@ -74,11 +84,14 @@ export class FacesModule implements Module {
       if (!/^\w+(\+\w+)?:\/\//.test(given)) return { code: 400, text: "Malformed command" };
       if (!canonical(given) && !OTHER_SCHEMES.test(given)) return { code: 400, text: `Non-canonical ${end} URI` };
     }
-    const address = canonical(uri);
-    const obstacle = address ? obstacleTo(address, parameters) : "Unsupported protocol";
+    const address = uri.startsWith("ether:")
+      ? this.ethernetPeer(uri, localUri)
+      : (canonical(uri) ?? "Unsupported protocol");
+    if (typeof address === "string") return { code: 406, text: address };
+    const obstacle = obstacleTo(address, parameters);
     if (obstacle) return { code: 406, text: obstacle };
 
-    const existing = this.conflict(uri);
+    const existing = this.conflict(uri, localUri);
     if (existing) return existing;
     if (!this.faces.admits(true)) return full("faces");
     if (this.dials >= MAX_DIALS) {
@@ -88,7 +101,7 @@ export class FacesModule implements Module {
     let face: Face;
     try {
       this.dials++;
-      face = await this.sockets.connect(address!, persistency === 0n ? "persistent" : "permanent");
+      face = await this.sockets.connect(address, persistency === 0n ? "persistent" : "permanent");
     } catch (error) {
       const cause = (error as Error).name === "AbortError" ? "timed out" : messageOf(error);
       return { code: 504, text: `Connection failed: ${cause}` };
@@ -97,7 +110,8 @@ export class FacesModule implements Module {
     }
 
     // Other commands have run meanwhile.
-    const refusal = this.conflict(uri) ?? (this.isClosed || !this.faces.admits(true) ? full("faces") : undefined);
+    const refusal =
+      this.conflict(uri, localUri) ?? (this.isClosed || !this.faces.admits(true) ? full("faces") : undefined);
     if (refusal) {
       face.close();
       return refusal;
@@ -106,8 +120,21 @@ export class FacesModule implements Module {
     return ok(description(this.faces.add(face)));
   }
 
-  private conflict(uri: string): ControlResponse | undefined {
-    const face = [...this.faces.values()].find(({ remoteUri }) => remoteUri === uri);
+  /** Or why there can be no face to it. */
+  private ethernetPeer(uri: string, localUri = ""): AddressOnDevice | string {
+    if (!localUri.startsWith("dev:"))
+      return "Creation of unicast Ethernet faces requires a LocalUri with dev:// scheme";
+    if (!this.sockets.listening.some((address) => formatUri(address) === localUri)) {
+      return `Ethernet is off on that interface: add ${localUri} to "listen"`;
+    }
+    return parseLinkUri(`${uri}/${localUri.slice("dev://".length)}`) as AddressOnDevice;
+  }
+
+  /** One Ethernet address may be met on several interfaces. */
+  private conflict(uri: string, localUri: string | undefined): ControlResponse | undefined {
+    const face = [...this.faces.values()].find(
+      (one) => one.remoteUri === uri && (!localUri || one.localUri === localUri),
+    );
     return face && { code: 409, text: "Face with remote URI already exists", body: description(face) };
   }
 
@@ -123,12 +150,13 @@ export class FacesModule implements Module {
       Object.assign(wrong, { flags: localFields ? FaceFlag.LocalFields : 0n, mask: FaceFlag.LocalFields });
     }
     const wanted = persistency === undefined ? face.persistency : PERSISTENCIES.at(Number(persistency));
-    if (wanted !== face.persistency && !(wanted && /^(udp|tcp)/.test(face.remoteUri))) wrong.persistency = persistency;
-    if (mtu !== undefined && (mtu < MIN_MTU || !(face instanceof UdpFace))) wrong.mtu = mtu;
+    const mayChange = /^(udp|tcp|ether)/.test(face.remoteUri) && !face.multiAccess;
+    if (wanted !== face.persistency && !(wanted && mayChange)) wrong.persistency = persistency;
+    if (mtu !== undefined && (mtu < MIN_MTU || !(face instanceof DatagramFace))) wrong.mtu = mtu;
     if (Object.keys(wrong).length > 0) return { code: 409, text: "Invalid properties specified", body: wrong };
 
     // A face that turns on-demand has its whole idle time before it.
-    if (face instanceof UdpFace && wanted !== face.persistency) face.heardAt = this.env.clock.now();
+    if (face instanceof DatagramFace && wanted !== face.persistency) face.heardAt = this.env.clock.now();
     applySettings(face, parameters);
     return ok(settingsOf(face));
   }
@@ -158,17 +186,15 @@ function canonical(uri: string): IpAddress | undefined {
   }
 }
 
-function isMulticast(host: string): boolean {
-  return /^(22[4-9]\.|23\d\.|ff[0-9a-f]{2}:)/.test(host);
-}
-
-function obstacleTo({ scheme, host }: IpAddress, parameters: ControlParameters): string | undefined {
+function obstacleTo(address: IpAddress | AddressOnDevice, parameters: ControlParameters): string | undefined {
+  const { scheme, host } = address;
   const { localUri, persistency = 0n, mtu } = parameters;
-  const kind = scheme.toUpperCase();
-  if (localUri !== undefined) return `Unicast ${kind} faces cannot be created with a LocalUri`;
+  const isEthernet = scheme === "on-device";
+  const kind = isEthernet ? "Ethernet" : scheme.toUpperCase();
+  if (localUri !== undefined && !isEthernet) return `Unicast ${kind} faces cannot be created with a LocalUri`;
   if (persistency !== 0n && persistency !== 2n) return `Outgoing ${kind} faces are persistent or permanent`;
-  if (isMulticast(host)) return "Cannot create multicast UDP faces";
-  if (flagIn(parameters, FaceFlag.LocalFields) && (scheme === "udp" || !isLoopback(host))) {
+  if (isEthernet ? address.isGroup : isMulticast(host)) return `Cannot create multicast ${kind} faces`;
+  if (flagIn(parameters, FaceFlag.LocalFields) && (scheme !== "tcp" || !isLoopback(host))) {
     return "Local fields can only be enabled on faces with local scope";
   }
   if (mtu !== undefined && scheme === "tcp") return "TCP faces do not support MTU overrides";
