@@ -58,3 +58,9 @@ groups:
         expr: increase(cairn_faults_total[10m]) > 0 or (cairn_faults_total unless cairn_faults_total offset 10m)
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.instance }} has caught an exception in: {{ $labels.source }}"}
+
+      - alert: CairnDiskDown
+        expr: cairn_disk_state{state=~"full|failed"} == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "The disk of {{ $labels.instance }} is {{ $labels.state }}"}

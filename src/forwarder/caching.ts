@@ -1,15 +1,17 @@
 import type { Environment } from "../base/environment.js";
+import { Listeners } from "../base/listeners.js";
 import { Tally } from "../base/tally.js";
 import { ContentStore } from "../store/content-store.js";
 import type { StoreEntry } from "../store/replacement.js";
 import type { DataPacketView } from "../wire/data.js";
 import { Distance, Hops, MAX_LEVEL, RequestLevel, ResponseHops } from "../wire/fields.js";
 import { HopFields } from "../wire/hop-fields.js";
+import { InterestView } from "../wire/interest.js";
 import type { LinkHeaders } from "../wire/lp.js";
 import { keyOf, type NameKey, uriOf } from "../wire/name.js";
 import type { Face } from "./face.js";
 import type { InRecord } from "./pit-entry.js";
-import type { Arrival, Detour, Interceptor, Placement, Request } from "./placement.js";
+import type { Arrival, Detour, Interceptor, Placement, PlacementStatus, Request } from "./placement.js";
 import type { RequestListener } from "./scheme.js";
 
 /** /localhost and /localhop Data is cached apart, where it skews no scheme and no figure. */
@@ -78,8 +80,12 @@ export class Caching {
   maxRequestLevel = MAX_LEVEL;
   hits = 0;
   misses = 0;
+  /** Those of the misses where the store held the Data, but stale. */
+  staleMisses = 0;
   /** By placement, what became of each Data. */
   readonly decisions = new Map<string, Tally>();
+  /** Told of each hit that has waited for the disk, and so is counted after its Interest's arrival. */
+  readonly lateHits = new Listeners<[InterestView]>();
   private outcomes = new Tally();
 
   constructor(private readonly env: Environment) {
@@ -101,11 +107,25 @@ export class Caching {
     return (face.neighbor ? fields : new HopFields()).set(RequestLevel, capped);
   }
 
+  /** After a miss in memory. Returns whether the disk has the answer: if so, `done` is called once it is read. */
+  readDisk(request: Request, now: number, done: (request: Request, found: StoreEntry | undefined) => void): boolean {
+    const { interest } = request;
+    if (interest.scope !== "global") return false;
+    if (!this.store.disk?.holds(interest, interest.mustBeFresh ? now : undefined)) return false;
+    // A copy, since the view would keep alive the whole read that it came in.
+    const copy = InterestView.parse(Buffer.from(interest.bytes.subarray(interest.start, interest.end)));
+    const waiting = { ...request, interest: copy };
+    return this.store.findOnDisk(copy, now, (found) => {
+      if (found) this.lateHits.emit(copy);
+      done(waiting, found);
+    });
+  }
+
   /** Returns the hop fields of the answer. */
   onHit(request: Request, entry: StoreEntry): HopFields {
     this.hits++;
     this.count(entry.key, request.face, request.fields);
-    this.store.use(entry);
+    this.store.hit(entry);
     const reply = new HopFields().set(Hops, 0).set(ResponseHops, 0);
     if (this.scheme.usesDistance) reply.set(Distance, 0);
     try {
@@ -119,6 +139,7 @@ export class Caching {
   /** Counts a miss, and asks whether a scheme wants it refused or sent on a detour. */
   intercept(request: Request): Detour | "refuse" | undefined {
     this.misses++;
+    if (request.interest.mustBeFresh) this.noteIfStale(request.interest);
     if (!request.interest.canBePrefix) this.count(request.interest.key, request.face, request.fields);
     for (const interceptor of this.scheme.interceptors) {
       try {
@@ -196,8 +217,33 @@ export class Caching {
     return fields;
   }
 
+  /** What the placement adds to the router's status. Only its numbers are believed. */
+  schemeStatus(): PlacementStatus | undefined {
+    const numbers = (figures: Record<string, number> = {}): Record<string, number> =>
+      Object.fromEntries(Object.entries(figures).filter(([, value]) => Number.isFinite(value)));
+    try {
+      const status = this.scheme.placement.status?.();
+      this.env.faults.check("placement", status);
+      return status && { held: numbers(status.held), answered: numbers(status.answered) };
+    } catch (error) {
+      this.env.faults.report("placement", error);
+      return undefined;
+    }
+  }
+
   private get isActive(): boolean {
     return this.store.capacity > 0 || this.scheme.storeless;
+  }
+
+  private noteIfStale(interest: InterestView): void {
+    if (!this.store.holdsOnlyStale(interest, this.env.clock.now())) return;
+    this.staleMisses++;
+    if (this.env.log.isLevelEnabled("debug")) {
+      this.env.log.debug(
+        { interest: uriOf(interest.key) },
+        "miss: the copy is stale, and the Interest has MustBeFresh",
+      );
+    }
   }
 
   private decide(arrival: DataArrival): string {

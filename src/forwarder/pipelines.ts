@@ -1,5 +1,6 @@
 import type { Environment } from "../base/environment.js";
 import { Histogram } from "../base/tally.js";
+import type { StoreEntry } from "../store/replacement.js";
 import type { DataPacketView } from "../wire/data.js";
 import { ResponseHops } from "../wire/fields.js";
 import type { HopFields } from "../wire/hop-fields.js";
@@ -88,8 +89,30 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     const found = caching.store.serve ? store.find(interest, now) : undefined;
     if (!found || (found.key !== interest.key && store.read(found).scope === "localhost" && !face.local)) {
       if (fate === "answered") return this.onInterestLoop(face, interest, headers);
+      if (store.disk && this.waitsForDisk(request, headers, now)) return;
       return this.onStoreMiss(request, headers, entry, now);
     }
+    this.onStoreHit(request, headers, found);
+  }
+
+  /** An Interest that waits for the disk has no PIT entry, and holds up no other. */
+  private waitsForDisk(request: Request, headers: LinkHeaders, now: number): boolean {
+    return this.caching.readDisk(request, now, (waiting, found) => {
+      const { face, interest } = waiting;
+      if (face.closed) return;
+      if (found) return this.onStoreHit(waiting, headers, found);
+      const entry = this.pit.find(interest);
+      if (entry?.isLoop(face, interest.nonce!))
+        this.dropInterest(face, interest, headers, "loop", NackReason.Duplicate);
+      else this.onStoreMiss(waiting, headers, entry, this.env.clock.now());
+    });
+  }
+
+  private onStoreHit(request: Request, headers: LinkHeaders, found: StoreEntry): void {
+    const { caching } = this;
+    const { interest, face } = request;
+    const isGlobal = interest.scope === "global";
+    const store = isGlobal ? caching.store : caching.scopedStore;
 
     // Read first: the placement may move the copy away.
     const data = store.read(found);

@@ -49,6 +49,14 @@ export interface Placement<State = void> {
   onData(arrival: Arrival<State>): string | void;
   /** Then once for each downstream that is a neighbour, with that face's own copy of the fields. */
   onReply?(reply: HopFields, downstream: Downstream<State>, arrival: Arrival<State>): void;
+  /** For `cairn status`, if the scheme holds or answers anything outside the Content Store. */
+  status?(): PlacementStatus;
+}
+
+/** Counts, each under a plural noun such as "coded packets". */
+export interface PlacementStatus {
+  held?: Record<string, number>;
+  answered?: Record<string, number>;
 }
 
 /** A face to ask before the FIB. On a Nack from it, or after `waitMs`, the Interest goes to the strategy as usual. */

@@ -67,7 +67,8 @@ export interface Request {
 export type Command = (request: Request) => ControlResponse | Promise<ControlResponse>;
 
 /** Yields the entries of a dataset; or refuses, with a response. */
-export type Dataset = (request: Request) => Iterable<Encoded> | ControlResponse;
+export type Dataset = (request: Request) => Entries | Promise<Entries>;
+type Entries = Iterable<Encoded> | ControlResponse;
 
 /** The verbs under one name such as /localhost/nfd/faces. */
 export interface Module {

@@ -81,7 +81,7 @@ export class Management {
       faces: this.facesModule,
       fib: fibModule(env, pipelines),
       rib: ribModule(env, pipelines, rib, (...route) => forbidden(this.access.checkRoute(...route))),
-      cs: csModule(caching),
+      cs: csModule(env, caching),
       "strategy-choice": strategyModule(env, dispatcher.strategies, strategyNamed),
       status: statusModule(env, pipelines, status),
     });
@@ -194,10 +194,12 @@ export class Management {
     return interest.scope === "localhop" ? "/localhop/nfd serves only to register prefixes" : undefined;
   }
 
-  private publish(request: Request, dataset: Dataset): void {
+  private async publish(request: Request, dataset: Dataset): Promise<void> {
     const { interest, rest } = request;
     if (this.publisher.answersFromStore(interest.key, rest.at(-1))) return;
-    const entries = dataset(request);
+    // Only cs/list has to wait.
+    const outcome = dataset(request);
+    const entries = outcome instanceof Promise ? await outcome : outcome;
     if ("code" in entries) this.send(reply(interest.key, encodeResponse(entries), { isNack: true }));
     else if (interest.canBePrefix) this.publisher.publish(interest.key, entries);
   }

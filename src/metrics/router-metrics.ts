@@ -6,6 +6,7 @@ import { VERSION } from "../base/version.js";
 import type { FaceCounters, PacketCounters } from "../forwarder/face.js";
 import type { Pipelines } from "../forwarder/pipelines.js";
 import type { NeighborProtocol } from "../neighbors/protocol.js";
+import { addDisk } from "./disk-metrics.js";
 import { Exporter } from "./exporter.js";
 import type { SchemeMetrics } from "./scheme-metrics.js";
 
@@ -80,6 +81,8 @@ function addStore(out: Exporter, { pipelines: { caching } }: Measured): void {
   const { store } = caching;
   out.counter("cairn_cs_hits_total", "Interests that the Content Store answered.", () => caching.hits);
   out.counter("cairn_cs_misses_total", "Interests that it did not.", () => caching.misses);
+  out.counter("cairn_cs_stale_misses_total", "Misses where the Data was held, but stale.", () => caching.staleMisses);
+  if (store.disk) addDisk(out, store.disk);
   out.counter("cairn_cs_inserts_total", "Data stored.", () => store.inserts);
   out.counter("cairn_cs_evictions_total", "Data evicted to make room.", () => store.evictions);
   out.gauge("cairn_cs_entries", "Data held.", () => store.size);

@@ -6,6 +6,9 @@ import { decodeBinary, encodeBinary } from "../wire/records.js";
 
 export const UNKNOWN_EDGE_DEGREE = 16;
 
+/** For messages. */
+export const showEdgeDegree = (degree: number): string => (degree < UNKNOWN_EDGE_DEGREE ? `${degree}` : "unknown");
+
 /** The frame of the paper's Figure 6(b). The signature of the packet around it stands in for its checksum. */
 export interface EdpFrame {
   /** Of the paper's E, A and U, only U is used: the edge-degree has changed since the last frame. */

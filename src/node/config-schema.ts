@@ -16,6 +16,7 @@ import { MAX_NAME_LENGTH, MAX_NEIGHBORS } from "../neighbors/hello.js";
 import { routingSchema } from "../neighbors/routing/settings.js";
 import { nearestReplicaSchema } from "../schemes/nearest-replica/options.js";
 import { hookSpecSchema } from "../schemes/resolve.js";
+import { diskSchema } from "../store/disk/settings.js";
 import { MAX_LEVEL } from "../wire/fields.js";
 import { prefixSchema as prefix } from "../wire/prefix.js";
 import { MAX_PACKET_SIZE } from "../wire/tlv.js";
@@ -96,6 +97,7 @@ export const configSchema = z.strictObject({
       replacement: hookSpecSchema.optional(),
       nearestReplica: nearestReplicaSchema,
       maxRequestLevel: z.int().min(1).max(MAX_LEVEL).default(MAX_LEVEL),
+      disk: diskSchema.optional(),
     })
     .prefault({}),
   access: accessSchema.prefault({}),

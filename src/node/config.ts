@@ -36,6 +36,7 @@ export async function loadConfig(file?: string, overrides: readonly string[] = [
 export async function resolveConfig(document: InputDocument): Promise<Config> {
   const checked = document.validate(configSchema, withoutEmptyKeys(document.value));
   const { cache, neighborProtocol } = checked;
+  if (cache.disk) cache.disk.path = resolve(dirname(document.file), cache.disk.path);
   if (checked.routes.length > checked.limits.routes)
     throw document.error(["routes"], "are more than limits.routes allows");
 

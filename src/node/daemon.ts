@@ -12,8 +12,10 @@ import { WebSocketListeners } from "../faces/websocket-listener.js";
 import { Management } from "../management/management.js";
 import { createHttpServer } from "../metrics/http.js";
 import { routerMetrics } from "../metrics/router-metrics.js";
+import type { RealDisk } from "../store/disk/real-disk.js";
 import type { Config } from "./config.js";
 import { defaultSocket } from "./default-socket.js";
+import { realDisk, startDisk } from "./disk.js";
 import { createLogger, type Logger } from "./logger.js";
 import { Router } from "./router.js";
 import { statusOf } from "./status.js";
@@ -34,8 +36,11 @@ export class Daemon {
 
   /** Resolves when it is listening. If it cannot, it throws UserError and leaves nothing open. */
   static async start(config: Config): Promise<Daemon> {
-    const daemon = new Daemon(config, await createLogger(config));
+    const log = await createLogger(config);
+    const disk = await realDisk(config.cache.disk, log);
+    const daemon = new Daemon(config, log, disk);
     try {
+      if (disk) await startDisk(disk, daemon.router.store.disk!, log);
       await daemon.listen(config);
     } catch (error) {
       await daemon.close();
@@ -47,8 +52,9 @@ export class Daemon {
   private constructor(
     private readonly startedWith: Config,
     readonly log: Logger,
+    private readonly disk: RealDisk | undefined,
   ) {
-    const router = new Router(startedWith, { clock: new SystemClock(), random: seededRandom(randomUUID()), log });
+    const router = new Router(startedWith, { clock: new SystemClock(), random: seededRandom(randomUUID()), log, disk });
     const { env, pipelines, rib } = (this.router = router);
     this.sockets = new Sockets(env, pipelines.faces, undefined, startedWith);
     this.webSockets = new WebSocketListeners(this.sockets.context, pipelines.faces);
@@ -70,7 +76,8 @@ export class Daemon {
     this.router.reconfigure(config);
     this.setAccess(config);
     this.log.level = config.log.level;
-    const fixed = ({ listen, batchedUdp, http, log }: Config): Record<string, unknown> => ({
+    const fixed = ({ listen, batchedUdp, http, log, cache }: Config): Record<string, unknown> => ({
+      "cache.disk": cache.disk,
       listen,
       batchedUdp,
       http,
@@ -88,7 +95,7 @@ export class Daemon {
     this.management.close();
     this.router.close();
     this.httpServer?.close().closeAllConnections();
-    await Promise.all([this.sockets.close(), this.webSockets.close()]);
+    await Promise.all([this.sockets.close(), this.webSockets.close(), this.disk?.close()]);
   }
 
   private setAccess({ access }: Config): void {

@@ -9,6 +9,9 @@ import { Origin, Rib, RouteFlag } from "../management/rib.js";
 import { SchemeMetrics } from "../metrics/scheme-metrics.js";
 import { NeighborProtocol } from "../neighbors/protocol.js";
 import type { ContentStore } from "../store/content-store.js";
+import type { Disk } from "../store/disk/disk.js";
+import { DiskTier } from "../store/disk/tier.js";
+import { VirtualDisk } from "../store/disk/virtual-disk.js";
 import { keyOf, nameOf } from "../wire/name.js";
 import type { Config } from "./config.js";
 import { ConfiguredLinks } from "./configured-links.js";
@@ -19,6 +22,8 @@ export interface Surroundings {
   clock: Clock;
   random: Random;
   log?: Log;
+  /** For `cache.disk`. By default an empty one in memory. */
+  disk?: Disk;
 }
 
 /** One router, whole but for its sockets. The daemon, the simulator and the tests all run this. */
@@ -37,12 +42,16 @@ export class Router {
 
   constructor(
     public config: Config,
-    { clock, random, log }: Surroundings,
+    { clock, random, log, disk }: Surroundings,
   ) {
     const env = (this.env = new Environment(clock, random, log, { ...config.limits }));
     this.forwarder = new Forwarder(env);
     const pipelines = (this.pipelines = this.forwarder.pipelines);
     this.store = pipelines.caching.store;
+    if (config.cache.disk) {
+      const { maxBytes, readDelayMs } = config.cache.disk;
+      this.store.disk = new DiskTier(env, disk ?? new VirtualDisk(clock, readDelayMs), maxBytes);
+    }
     this.rib = new Rib(env, pipelines.fib, pipelines.faces);
     this.neighbors = new NeighborProtocol(env, () => this.store.capacity);
     pipelines.onControl = (face, message) => this.neighbors.receive(face, message);
@@ -94,6 +103,7 @@ export class Router {
 
   close(): void {
     this.hooks.close();
+    this.store.disk?.close();
     this.routing.close();
     this.forwarder.close();
     this.neighbors.close();

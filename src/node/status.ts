@@ -1,5 +1,8 @@
 import { VERSION } from "../base/version.js";
 import { FaceCounters } from "../forwarder/face.js";
+import type { PlacementStatus } from "../forwarder/placement.js";
+import type { DiskState } from "../store/disk/disk.js";
+import type { DiskTier } from "../store/disk/tier.js";
 import type { Router } from "./router.js";
 import type { GroupStatus } from "./routing.js";
 
@@ -18,8 +21,14 @@ export interface Status {
     bytes: number;
     hits: number;
     misses: number;
+    /** Those of the misses where the store held the Data, but stale. */
+    staleMisses: number;
     /** What became of passing Data, by outcome. */
     decisions: Record<string, number>;
+    /** The figures above are those of memory, but for hits and misses, which are of both tiers. */
+    disk?: DiskStatus;
+    /** What the placement holds and answers outside the Content Store. */
+    scheme?: PlacementStatus;
   };
   /** What carries UDP. A simulated router has none. */
   udp?: "batched" | "node:dgram";
@@ -32,8 +41,24 @@ export interface Status {
   drops: Record<string, number>;
 }
 
+interface DiskStatus {
+  state: DiskState;
+  entries: number;
+  bytes: number;
+  maxBytes: number;
+  hits: number;
+  /** Packets that were not written, and records that were dropped. */
+  skipped: number;
+  damaged: number;
+}
+
+function diskStatus({ state, size, bytes, maxBytes, hits, skipped, damaged }: DiskTier): DiskStatus {
+  return { state, entries: size, bytes, maxBytes, hits, skipped, damaged };
+}
+
 export function statusOf({ config, store, neighbors, rib, routing, pipelines }: Router): Status {
   const { caching, faces, fib, pit } = pipelines;
+  const scheme = caching.schemeStatus();
   const total = new FaceCounters();
   for (const counters of faces.totals().values()) total.add(counters);
   return {
@@ -50,7 +75,10 @@ export function statusOf({ config, store, neighbors, rib, routing, pipelines }: 
       bytes: store.bytes,
       hits: caching.hits,
       misses: caching.misses,
+      staleMisses: caching.staleMisses,
       decisions: Object.fromEntries(caching.decisions.get(caching.scheme.name)?.entries() ?? []),
+      ...(store.disk && { disk: diskStatus(store.disk) }),
+      ...(scheme && { scheme }),
     },
     udp: neighbors.links?.udp,
     tables: { faces: faces.size, routes: rib.size, fibEntries: fib.size, pitEntries: pit.size },

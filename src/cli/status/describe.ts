@@ -1,9 +1,12 @@
 import { alignColumns } from "../../lab/terminal.js";
+import { showEdgeDegree } from "../../neighbors/edp.js";
 import type { Status } from "../../node/status.js";
 
 const count = (value: number): string => value.toLocaleString("en-US");
 const size = (bytes: number): string =>
   bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+const figures = (counts: Record<string, number> = {}): string[] =>
+  Object.entries(counts).map(([label, value]) => `${count(value)} ${label}`);
 
 /** The most frequent first. */
 function tally(counts: Record<string, number>): string {
@@ -19,17 +22,41 @@ function groupRows({ groups = { count: 0, listed: [] } }: Status): string[][] {
   return groups.count > rows.length ? [...rows, ["", `and ${count(groups.count - rows.length)} more`]] : rows;
 }
 
+function storeRows({ entries, capacity, bytes, disk, scheme }: Status["cache"]): string[][] {
+  const own = figures(scheme?.held);
+  const packets = `${count(entries)} of ${count(capacity)} packets, ${size(bytes)}`;
+  const rows = [["store", own.length > 0 && entries === 0 ? own.join(", ") : [packets, ...own].join("; ")]];
+  if (!disk) return rows;
+  const { state, skipped, damaged } = disk;
+  const troubles = [
+    state !== "up" && state,
+    skipped > 0 && `${count(skipped)} not written`,
+    damaged > 0 && `${count(damaged)} damaged`,
+  ];
+  const held = `${count(disk.entries)} packets, ${size(disk.bytes)} of ${size(disk.maxBytes)}`;
+  return [...rows, ["disk", [held, ...troubles.filter(Boolean)].join("; ")]];
+}
+
+function lookupRows({ hits, misses, staleMisses, disk, scheme }: Status["cache"]): string[][] {
+  const own = figures(scheme?.answered);
+  // Where the scheme answers misses itself, the store's hit ratio would mislead.
+  const ratio = hits + misses > 0 && own.length === 0 ? ` (${((100 * hits) / (hits + misses)).toFixed(1)}% hit)` : "";
+  const fromDisk = disk ? ` (${count(disk.hits)} from the disk)` : "";
+  const rows = [["lookups", [`hits ${count(hits)}${fromDisk}, misses ${count(misses)}${ratio}`, ...own].join("; ")]];
+  if (staleMisses > 0)
+    rows.push(["stale", `${count(staleMisses)} of the misses had MustBeFresh and found only stale Data`]);
+  return rows;
+}
+
 export function describeStatus(status: Status): string {
   const { cache, tables, neighbors } = status;
-  const lookups = cache.hits + cache.misses;
-  const ratio = lookups > 0 ? ` (${((100 * cache.hits) / lookups).toFixed(1)}% hit)` : "";
   const betweenness = Number(status.egoBetweenness.toFixed(2));
   const summary = alignColumns([
     ["router", `${status.name}${status.edge ? " (edge)" : ""}, Cairn ${status.version}`],
-    ["position", `edge-degree ${status.edgeDegree}, ego betweenness ${betweenness}`],
+    ["position", `edge-degree ${showEdgeDegree(status.edgeDegree)}, ego betweenness ${betweenness}`],
     ["scheme", `${cache.placement} + ${cache.replacement}`],
-    ["store", `${count(cache.entries)} of ${count(cache.capacity)} packets, ${size(cache.bytes)}`],
-    ["lookups", `hits ${count(cache.hits)}, misses ${count(cache.misses)}${ratio}`],
+    ...storeRows(cache),
+    ...lookupRows(cache),
     ["decisions", tally(cache.decisions)],
     [
       "tables",

@@ -1,11 +1,12 @@
 import { TT } from "@ndn/packet";
 
+import type { Environment } from "../../base/environment.js";
 import type { Caching } from "../../forwarder/caching.js";
-import type { ContentStore } from "../../store/content-store.js";
-import type { StoreEntry } from "../../store/replacement.js";
+import { listStore } from "../../store/listing.js";
 import { DIGEST_SIZE, type NameKey } from "../../wire/name.js";
 import { componentsOf, nni, tlv, Type } from "../codec.js";
-import { command, flagIn, invalid, type Module, ok } from "../command.js";
+import { command, type ControlResponse, flagIn, invalid, type Module, ok } from "../command.js";
+import { decodeQuery, encodePage } from "../cs-list.js";
 
 const CsFlag = { Admit: 1n, Serve: 2n } as const;
 /** As in NFD: one command erases this many, and nfdc asks again. */
@@ -13,8 +14,8 @@ const ERASE_LIMIT = 256;
 /** What a Map can hold. */
 const MAX_CAPACITY = 2 ** 24 - 1;
 
-/** cs/config, erase and info. */
-export function csModule(caching: Caching): Module {
+/** cs/config, erase and info; and cs/list, which is Cairn's own. */
+export function csModule(env: Environment, caching: Caching): Module {
   const { store, scopedStore } = caching;
   /** A capacity beyond what the store can have is reported as it was set. */
   let asked = 0n;
@@ -37,21 +38,31 @@ export function csModule(caching: Caching): Module {
 
       erase: command(["name"], ["count"], ({ name, count }) => {
         if (count === 0n) return invalid("count must be positive");
+        const last = componentsOf(name).at(-1);
+        if (last?.charCodeAt(0) === TT.ImplicitSha256DigestComponent) {
+          const erased = eraseByDigest(caching, name.slice(0, -last.length), last.slice(-DIGEST_SIZE));
+          const answer = (isErased: boolean): ControlResponse => ok({ name, count: BigInt(isErased) });
+          return erased instanceof Promise ? erased.then(answer) : answer(erased);
+        }
         const wanted = Number(count ?? Infinity);
-        const found = [store, scopedStore].flatMap((holder) => under(holder, name).map((entry) => ({ holder, entry })));
-        const doomed = found.slice(0, Math.min(wanted, ERASE_LIMIT));
-        for (const { holder, entry } of doomed) holder.erase(entry);
-        const isCutShort = Math.min(wanted, found.length) > ERASE_LIMIT;
-        return ok({ name, capacity: isCutShort ? BigInt(ERASE_LIMIT) : undefined, count: BigInt(doomed.length) });
+        const erased = eraseUnder(caching, name, Math.min(wanted, ERASE_LIMIT));
+        const hasMore = store.disk?.hasUnder(name) || [store, scopedStore].some((holder) => holder.list(name, 1)[0]);
+        const isCutShort = wanted > ERASE_LIMIT && hasMore;
+        return ok({ name, capacity: isCutShort ? BigInt(ERASE_LIMIT) : undefined, count: BigInt(erased) });
       }),
     },
     datasets: {
+      list: async ({ rest }) => {
+        const { prefix, cursor } = decodeQuery(rest);
+        const page = await listStore(store, env.clock, prefix, cursor);
+        return page ? [encodePage(page)] : { code: 503, text: "the disk failed during the listing" };
+      },
       info: () => [
         tlv(
           Type.Entry,
           nni(Type.Capacity, capacity()) +
             nni(Type.Flags, flags()) +
-            nni(Type.NCsEntries, store.size) +
+            nni(Type.NCsEntries, Math.max(store.size, store.disk?.size ?? 0)) +
             nni(Type.NHits, caching.hits) +
             nni(Type.NMisses, caching.misses),
         ),
@@ -60,10 +71,34 @@ export function csModule(caching: Caching): Module {
   };
 }
 
-/** One more than a command may erase, if there are so many. A name may end in an implicit digest. */
-function under(store: ContentStore, prefix: NameKey): StoreEntry[] {
-  const last = componentsOf(prefix).at(-1);
-  if (last?.charCodeAt(0) !== TT.ImplicitSha256DigestComponent) return store.list(prefix, ERASE_LIMIT + 1);
-  const entry = store.get(prefix.slice(0, -last.length));
-  return entry && store.read(entry).digest() === last.slice(-DIGEST_SIZE) ? [entry] : [];
+/** Returns how many went. A packet that is in both tiers counts once. */
+function eraseUnder({ store, scopedStore }: Caching, prefix: NameKey, limit: number): number {
+  let erased = 0;
+  for (const holder of [store, scopedStore]) {
+    for (const entry of holder.list(prefix, limit - erased)) {
+      holder.erase(entry);
+      erased++;
+    }
+  }
+  return erased + (store.disk?.eraseUnder(prefix, limit - erased) ?? 0);
+}
+
+/** Only a packet that is on the disk alone has to be waited for. */
+function eraseByDigest({ store, scopedStore }: Caching, key: NameKey, digest: string): boolean | Promise<boolean> {
+  for (const holder of [store, scopedStore]) {
+    const entry = holder.get(key);
+    if (!entry) continue;
+    const matches = holder.read(entry).digest() === digest;
+    if (matches) holder.erase(entry);
+    return matches;
+  }
+  const { disk } = store;
+  if (!disk) return false;
+  return disk.digestOf(key).then((found) => {
+    if (found !== digest) return false;
+    const promoted = store.get(key);
+    if (promoted) store.erase(promoted);
+    else disk.erase(key);
+    return true;
+  });
 }

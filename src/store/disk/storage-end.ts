@@ -1,0 +1,147 @@
+// The process that touches the disk: `node storage-end.js BLOCKS_FILE FORMAT_FILE MAX_BYTES [--empty]`. The name is the NEC paper's.
+// It is apart from the router because LMDB maps its file, so that a slow disk stops whoever reads it and a damaged file
+// can crash them. One thread writes and one reads. Both simply block, and end when the router's sockets close.
+import { openSync, readSync, rmSync, statSync, writeSync } from "node:fs";
+import { constants } from "node:os";
+import { isMainThread, Worker } from "node:worker_threads";
+
+import { open, type RootDatabase } from "lmdb";
+
+import { messageOf } from "../../base/errors.js";
+import { blockOf, checkedHead, checkedPacket, seal } from "./block.js";
+import {
+  decodeRequest,
+  Kind,
+  LENGTH_BYTES,
+  READS_FD,
+  type Report,
+  REQUEST_BYTES,
+  type Trouble,
+  WRITES_FD,
+} from "./messages.js";
+import { MAX_BLOCK_BYTES } from "./settings.js";
+
+type Blocks = RootDatabase<Buffer, number>;
+
+const [file, formatFile, maxBytes, flag] = process.argv.slice(2);
+
+function openBlocks(): Blocks {
+  return open<Buffer, number>({
+    path: file,
+    noSubdir: true,
+    encoding: "binary",
+    // Address space only. With room to spare, the map never moves under the reading thread.
+    mapSize: 2 * Number(maxBytes) + 2 ** 30,
+    // A commit is on the disk when it returns.
+    overlappingSync: false,
+  });
+}
+
+async function write(): Promise<void> {
+  // A signal to the whole group is for the router, which has its last blocks to hand over.
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGXFSZ"]) process.on(signal, () => undefined);
+  // The storage end of a router that was killed may still be finishing a commit.
+  (await import("./folder.js")).lock(openSync(formatFile, "r"), { wait: true });
+  rmSync(`${file}-lock`, { force: true });
+  if (flag === "--empty") rmSync(file, { force: true });
+
+  const blocks = openBlocks();
+  const { ino } = statSync(file);
+  const numbers = [...blocks.getKeys()].filter((key) => Number.isSafeInteger(key) && key >= 0);
+  blocks.resetReadTxn();
+  new Worker(new URL(import.meta.url), { argv: process.argv.slice(2) }).unref();
+  report({ blocks: numbers.sort((a, b) => a - b) });
+
+  const request = Buffer.alloc(REQUEST_BYTES);
+  const block = Buffer.alloc(MAX_BLOCK_BYTES);
+  const next = (): ReturnType<typeof decodeRequest> => {
+    const decoded = decodeRequest(receive(request));
+    receive(block.subarray(0, decoded.length));
+    return decoded;
+  };
+  for (;;) {
+    let { kind, subject, length } = next();
+    try {
+      blocks.transactionSync(() => {
+        for (; kind !== Kind.Commit; { kind, subject, length } = next()) {
+          if (kind === Kind.Drop) blocks.removeSync(subject);
+          else blocks.putSync(subject, seal(block.subarray(0, length)));
+        }
+      });
+      if (statSync(file).ino !== ino) throw new Error(`${file} was replaced`);
+      report({});
+    } catch (error) {
+      if (troubleOf(error) !== "full") throw error;
+      while (kind !== Kind.Commit) ({ kind } = next());
+      report({ trouble: "full", cause: messageOf(error) });
+    }
+  }
+}
+
+function read(): void {
+  const blocks = openBlocks();
+  const requests = Buffer.alloc(256 * REQUEST_BYTES);
+  const answers = Buffer.alloc(2 * MAX_BLOCK_BYTES);
+  for (let held = 0, got; (got = readSync(READS_FD, requests, held, requests.length - held, null)) > 0;) {
+    held += got;
+    let at = 0;
+    let filled = 0;
+    for (; at + REQUEST_BYTES <= held; at += REQUEST_BYTES) {
+      const { kind, subject } = decodeRequest(requests, at);
+      // A view of the map: only the pages that are looked at come from the disk.
+      const value = blocks.getBinaryFast(kind === Kind.Head ? subject : blockOf(subject));
+      const block = value && Buffer.from(value.buffer, value.byteOffset, value.length);
+      const answer = block && (kind === Kind.Head ? checkedHead(block, subject) : checkedPacket(block, subject));
+      filled = answers.writeUInt32LE(answer?.copy(answers, filled + LENGTH_BYTES) ?? 0, filled);
+      filled += answer?.length ?? 0;
+      if (filled < MAX_BLOCK_BYTES / 2) continue;
+      send(READS_FD, answers.subarray(0, filled));
+      filled = 0;
+    }
+    // Lets the writer reuse pages, and shows its commits to the next read.
+    blocks.resetReadTxn();
+    send(READS_FD, answers.subarray(0, filled));
+    held = requests.copy(requests, 0, at, held);
+  }
+}
+
+function receive(into: Buffer): Buffer {
+  for (let at = 0, got; at < into.length; at += got) {
+    got = readSync(WRITES_FD, into, at, into.length - at, null);
+    if (got === 0) end();
+  }
+  return into;
+}
+
+function send(fd: number, bytes: Buffer): void {
+  for (let at = 0; at < bytes.length;) at += writeSync(fd, bytes, at);
+}
+
+function report(message: Report): void {
+  send(WRITES_FD, Buffer.from(`${JSON.stringify(message)}\n`));
+}
+
+/** The only way out that does not wait for the other thread. LMDB needs no closing. */
+function end(): void {
+  process.kill(process.pid, "SIGKILL");
+}
+
+function troubleOf(error: unknown): Trouble {
+  const { code } = error as { code?: unknown };
+  const { ENOSPC, EDQUOT, EFBIG } = constants.errno;
+  if (code === ENOSPC || code === EDQUOT || code === EFBIG) return "full";
+  // LMDB's own codes are negative, and what JavaScript throws here comes of nonsense in the file.
+  const isDamage = (typeof code === "number" && code < 0) || /MDB_/.test(messageOf(error));
+  return isDamage || error instanceof RangeError || error instanceof TypeError ? "damaged" : "failed";
+}
+
+try {
+  if (isMainThread) await write();
+  else read();
+} catch (error) {
+  try {
+    report({ trouble: troubleOf(error) === "damaged" ? "damaged" : "failed", cause: messageOf(error) });
+  } finally {
+    end();
+  }
+}
