@@ -21,7 +21,7 @@ WORKDIR /app
 COPY --from=dependencies /app/node_modules node_modules
 COPY --from=build /app/package.json ./
 COPY --from=build /app/dist dist
-RUN ln -s /app/dist/cli/main.js /usr/local/bin/cairn && install -d -o node -g node /run/nfd
+RUN ln -s /app/dist/cli/main.js /usr/local/bin/cairn && install -d -o node -g node /run/nfd /var/lib/cairn
 USER node
 EXPOSE 6363/udp 6363/tcp 9363/tcp
 HEALTHCHECK --interval=15s --timeout=10s --start-period=30s \

@@ -8,7 +8,7 @@ const read = (path: string) => readFileSync(new URL(`../../${path}`, import.meta
 const rows = [...read("docs/metrics.md").matchAll(/^\| `([^`]+)` \|/gm)].map(([, name]) => name);
 
 test("docs/metrics.md has a row for each metric of a daemon, and for no other", async () => {
-  const { http } = await RunningDaemon.start();
+  const { http } = await RunningDaemon.start({ cache: { disk: { path: "disk" } } });
   const text = await (await fetch(`http://${http}/metrics`)).text();
   const served = [...text.matchAll(/^# TYPE (\S+)/gm)].map(([, name]) => name);
   expect(rows.filter((name) => name.includes("_")).sort()).toEqual(served.sort());

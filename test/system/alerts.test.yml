@@ -31,6 +31,7 @@ tests:
       - {series: 'cairn_drops_total{instance="a", reason="bad-signature"}', values: 0+5x20}
       - {series: 'cairn_limit_hits_total{instance="a", limit="routingPrefixes"}', values: _x10 1x10}
       - {series: 'cairn_faults_total{instance="a", source="placement"}', values: _x10 1x10}
+      - {series: 'cairn_disk_state{instance="a", state="full"}', values: 1x20}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 5m
@@ -44,3 +45,4 @@ tests:
           - {labels: '{alertname="CairnNeighborMessagesRefused"}', value: 1}
           - {labels: '{alertname="CairnRoutesRefused"}', value: 1}
           - {labels: '{alertname="CairnFaults"}', value: 1}
+          - {labels: '{alertname="CairnDiskDown"}', value: 1}

@@ -12,6 +12,7 @@ import { offlineGreedy, type Reference } from "./greedy.js";
 export interface Room {
   capacity: number;
   maxBytes: number;
+  disk?: unknown;
 }
 
 export interface ReferenceFigures {
@@ -58,6 +59,8 @@ export class References {
 
   /** `schemeFetches` are the Interests that reached a producer and were no consumer's. */
   finish(classes: readonly RequestCounts[], schemeFetches: number, warnings: string[]): ReferenceFigures {
+    // All of them count what memory holds, and a disk would beat them.
+    if (this.stores.some(({ capacity, disk }) => capacity > 0 && disk)) return {};
     const { run, capacities } = this;
     const { topology, workload } = run;
     // One sent again may hit the copy that its first try left, and may itself leave a copy later than is allowed for.

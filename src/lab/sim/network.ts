@@ -107,7 +107,7 @@ export class Network {
     this.routers[router].close();
   }
 
-  /** It comes back empty, and has no routes until the next `reroute`. */
+  /** It comes back empty but for its disk, and has no routes until the next `reroute`. */
   restart(router: number): void {
     this.stopped.delete(router);
     for (const link of this.adjacent[router].values()) link.failures--;
@@ -122,11 +122,13 @@ export class Network {
   private start(index: number): void {
     const random = seededRandom("router", this.run.seed, this.starts++);
     const log = logOf(this.logging, this.clock, this.run.number, this.run.topology.routers[index].id);
-    const router = (this.routers[index] = new Router(this.configs[index], { clock: this.clock, random, log }));
+    const disk = this.routers.at(index)?.store.disk?.disk;
+    const router = (this.routers[index] = new Router(this.configs[index], { clock: this.clock, random, log, disk }));
     router.env.faults.reported.add((error) => {
       this.firstFault ??= describeFault(error);
       this.faulted.emit(error);
     });
+    router.pipelines.caching.lateHits.add((interest) => this.onFate(interest, "hit"));
     for (const link of this.adjacent[index].values()) {
       router.neighbors.add(this.addFace(index, link.open(link.spec.a === index ? 0 : 1)), link.spec.cost);
     }

@@ -85,6 +85,10 @@ function run(context: SchemeContext, options: Options): Placement {
       if (face.neighbor) counters.linkCost.add("uncoded", face.neighbor.cost);
       return "uncoded";
     },
+    status: () => ({
+      held: { "coded packets": holdings.size },
+      answered: { "decoded answers": counters.segments.get("decoded") },
+    }),
   };
 }
 

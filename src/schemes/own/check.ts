@@ -10,7 +10,7 @@ const REQUIRED: Record<HookKind, string[]> = {
 };
 
 const OPTIONAL: Record<HookKind, string[]> = {
-  placement: ["onMiss", "onHit", "onReply"],
+  placement: ["onMiss", "onHit", "onReply", "status"],
   replacement: ["onUse"],
   strategy: ["onNack", "onNextHop", "onData", "onTimeout", "keepsNacks"],
 };

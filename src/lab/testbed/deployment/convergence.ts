@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 
 import { UserError } from "../../../base/errors.js";
-import { UNKNOWN_EDGE_DEGREE } from "../../../neighbors/edp.js";
+import { showEdgeDegree, UNKNOWN_EDGE_DEGREE } from "../../../neighbors/edp.js";
 import type { Status } from "../../../node/status.js";
 import type { Settings } from "../../experiment/model.js";
 import type { TestbedSpec } from "../spec/load.js";
@@ -48,7 +48,8 @@ function complaintsOf(spec: TestbedSpec, { uris }: Deployment, answers: Array<St
   const announcers = new Set([controller, ...(traffic ? run.topology.producers : [])].map((one) => one?.router));
   for (const [n, { edgeDegree, routing }] of statuses.entries()) {
     const isRouting = (configs[n].routing as Settings | undefined)?.enabled !== false;
-    if (edgeDegree !== wanted[n]) complaints.push(`${names[n]} has edge-degree ${edgeDegree}, not ${wanted[n]}`);
+    if (edgeDegree !== wanted[n])
+      complaints.push(`${names[n]} has edge-degree ${showEdgeDegree(edgeDegree)}, not ${showEdgeDegree(wanted[n])}`);
     if (routing.backlog > 0) complaints.push(`${names[n]} has routing updates pending`);
     if (isRouting && announcers.has(n) && routing.prefixes === 0)
       complaints.push(`nothing is registered at ${names[n]}`);

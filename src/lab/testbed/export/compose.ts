@@ -7,6 +7,7 @@ import {
   CONFIG_FOLDER,
   type Container,
   controllerContainer,
+  DISK_FOLDER,
   HTTP_PORT,
   NDN_PORT,
   routerContainers,
@@ -72,6 +73,11 @@ export function composeFiles(spec: TestbedSpec, options: ComposeOptions = {}): F
   }
   if (!ports)
     services[names[run.topology.consumers[0].router]].ports = [`${LOOPBACK}:\${CAIRN_PORT:-${NDN_PORT}}:${NDN_PORT}`];
+  const volumes: Settings = controller ? { "controller-socket": {} } : {};
+  for (const { name } of routers.filter(({ diskBytes }) => diskBytes)) {
+    volumes[`${name}-disk`] = {};
+    (services[name].volumes as string[]).push(`${name}-disk:${DISK_FOLDER}`);
+  }
   for (const name of controller ? ["controller", names[controller.router]] : []) {
     (services[name].volumes as string[]).push(`controller-socket:${SOCKET_FOLDER}`);
   }
@@ -106,7 +112,7 @@ export function composeFiles(spec: TestbedSpec, options: ComposeOptions = {}): F
   };
 
   const mounted = [...routers, ...others].flatMap(({ files }) => Object.entries(files));
-  const compose = { services, ...(controller && { volumes: { "controller-socket": {} } }) };
+  const compose = { services, ...(Object.keys(volumes).length > 0 && { volumes }) };
   return {
     "docker-compose.yml": header.map((line) => `# ${line}\n`).join("") + yamlOf(compose),
     [`${within}prometheus.yml`]: yamlOf(prometheusConfig(spec)),

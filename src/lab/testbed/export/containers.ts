@@ -6,6 +6,7 @@ import { readText } from "../../../base/text-file.js";
 import { uriOf } from "../../../wire/name.js";
 import type { Settings } from "../../experiment/model.js";
 import { descriptionOf } from "../../topology/describe.js";
+import { diskOf, moveDisk } from "../spec/disk.js";
 import type { TestbedSpec } from "../spec/load.js";
 import { linkedConfigs, type LinkUris, mapFiles } from "../spec/node-config.js";
 import { type Files, yamlOf } from "./files.js";
@@ -14,6 +15,7 @@ export const NDN_PORT = 6363;
 export const HTTP_PORT = 9363;
 export const CONFIG_FOLDER = "/etc/cairn";
 export const SOCKET_FOLDER = "/run/nfd";
+export const DISK_FOLDER = "/var/lib/cairn";
 /** Where container networks have their addresses. An application on the host comes from the network's gateway. */
 const PRIVATE_SUBNETS = ["10.0.0.0/8", "100.64.0.0/10", "172.16.0.0/12", "192.168.0.0/16"];
 
@@ -23,6 +25,8 @@ export interface Container {
   command: string[];
   /** By their names in CONFIG_FOLDER. */
   files: Files;
+  /** What it needs of a volume at DISK_FOLDER, if it has a disk tier. */
+  diskBytes?: number;
 }
 
 export function containerUris({ run, names }: TestbedSpec): LinkUris {
@@ -55,10 +59,11 @@ export function routerContainers(spec: TestbedSpec): Container[] {
       return `./${copy}`;
     });
     files[`${name}.yaml`] = yamlOf({
-      ...carried,
+      ...moveDisk(carried, () => DISK_FOLDER),
       access: { subnets: PRIVATE_SUBNETS, ...(config.access as Settings) },
     });
-    return { name, command: ["run", "--config", `${CONFIG_FOLDER}/${name}.yaml`], files };
+    const command = ["run", "--config", `${CONFIG_FOLDER}/${name}.yaml`];
+    return { name, command, files, diskBytes: diskOf(config)?.maxBytes };
   });
 }
 

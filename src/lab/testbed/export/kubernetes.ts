@@ -3,6 +3,7 @@ import {
   CONFIG_FOLDER,
   type Container,
   controllerContainer,
+  DISK_FOLDER,
   hasSecrets,
   HTTP_PORT,
   NDN_PORT,
@@ -65,7 +66,7 @@ function scrapedAt(port: number): Record<string, string> {
 
 /** One pod of these containers, and their files. */
 function workloadOf(containers: Container[], image: string, isSecret: boolean): object[] {
-  const [{ name, command }] = containers;
+  const [{ name, command, diskBytes }] = containers;
   const metadata = metadataOf(name);
   const { labels } = metadata;
   const data = Object.fromEntries(containers.flatMap(({ files }) => Object.entries(files)));
@@ -77,6 +78,7 @@ function workloadOf(containers: Container[], image: string, isSecret: boolean): 
     volumes: [
       { name: "config", ...(isSecret ? { secret: { secretName: name } } : { configMap: { name } }) },
       { name: "socket", emptyDir: {} },
+      ...(diskBytes ? [{ name: "disk", persistentVolumeClaim: { claimName: name } }] : []),
     ],
   };
   const spec = {
@@ -91,11 +93,19 @@ function workloadOf(containers: Container[], image: string, isSecret: boolean): 
       apiVersion: "v1",
       ...(isSecret ? { kind: "Secret", metadata, stringData: data } : { kind: "ConfigMap", metadata, data }),
     },
+    ...(diskBytes ? [claimOf(name, diskBytes)] : []),
     { apiVersion: "apps/v1", kind: "Deployment", metadata, spec },
   ];
 }
 
-function containerOf({ name, command }: Container, image: string): object {
+function claimOf(name: string, diskBytes: number): object {
+  // The file system takes a share of its own.
+  const storage = `${Math.ceil((1.1 * diskBytes) / 2 ** 20) + 16}Mi`;
+  const spec = { accessModes: ["ReadWriteOnce"], resources: { requests: { storage } } };
+  return { apiVersion: "v1", kind: "PersistentVolumeClaim", metadata: metadataOf(name), spec };
+}
+
+function containerOf({ name, command, diskBytes }: Container, image: string): object {
   const isRouter = command[0] === "run";
   const probe = (path: string): object => ({
     httpGet: { path, port: isRouter ? HTTP_PORT : CONTROLLER_HTTP_PORT },
@@ -117,6 +127,7 @@ function containerOf({ name, command }: Container, image: string): object {
     volumeMounts: [
       { name: "config", mountPath: CONFIG_FOLDER, readOnly: true },
       { name: "socket", mountPath: SOCKET_FOLDER },
+      ...(diskBytes ? [{ name: "disk", mountPath: DISK_FOLDER }] : []),
     ],
   };
 }

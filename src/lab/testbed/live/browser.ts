@@ -83,7 +83,11 @@ function drawMap({ routers, links }: Snapshot, rates: Rates): void {
         "stroke-dasharray": `${full} 1`,
         transform: "rotate(-90)",
       }),
-      shape("text", { "font-size": 0.95 * radius, "font-weight": 600 }, status ? `${status.edgeDegree}` : "×"),
+      shape(
+        "text",
+        { "font-size": 0.95 * radius, "font-weight": 600 },
+        !status ? "×" : status.edgeDegree < 16 ? `${status.edgeDegree}` : "?",
+      ),
       shape("text", { y: 1.2 * radius + 10, class: "label", ...font }, `${isProducer ? "◆ " : ""}${name}${ratio}`),
     );
   });
@@ -100,7 +104,7 @@ function fillTables({ routers, links }: Snapshot, rates: Rates): void {
     return row(true, [
       title,
       cache.placement,
-      edgeDegree,
+      edgeDegree < 16 ? edgeDegree : "unknown",
       routing.prefixes,
       stored,
       Math.round(interests),

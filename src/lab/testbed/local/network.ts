@@ -5,6 +5,7 @@ import { UserError } from "../../../base/errors.js";
 import { seededRandom } from "../../../base/random.js";
 import type { Deployment, Endpoint } from "../deployment/deployment.js";
 import { freePorts, LOOPBACK } from "../deployment/ports.js";
+import { moveDisk } from "../spec/disk.js";
 import type { TestbedSpec } from "../spec/load.js";
 import { linkedConfigs, type LinkUris } from "../spec/node-config.js";
 import { Traffic } from "../traffic/traffic.js";
@@ -60,7 +61,10 @@ export class LocalNetwork implements Deployment {
       ],
       http: `${LOOPBACK}:${ports[2 * n + 1]}`,
     }));
-    for (const [n, config] of configs.entries()) this.routers.push(new Service(this.folder, names[n], "run", config));
+    for (const [n, config] of configs.entries()) {
+      const own = moveDisk(config, (path) => join(path, names[n]));
+      this.routers.push(new Service(this.folder, names[n], "run", own));
+    }
     await this.startRouters(signal);
 
     if (controller) {

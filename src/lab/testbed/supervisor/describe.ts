@@ -1,3 +1,4 @@
+import { showEdgeDegree } from "../../../neighbors/edp.js";
 import { alignColumns } from "../../terminal.js";
 import type { Snapshot } from "../live/snapshot.js";
 
@@ -12,7 +13,7 @@ export function describe({ name, ready, page, details, routers }: Snapshot): str
       transport,
       cache.placement,
       `${neighbors.filter(({ alive }) => alive).length}/${neighbors.length}`,
-      `${edgeDegree}`,
+      showEdgeDegree(edgeDegree),
       `${routing.prefixes}`,
       `${cache.entries}/${cache.capacity}`,
       asked > 0 ? `${((100 * cache.hits) / asked).toFixed(1)}%` : "-",
