@@ -128,7 +128,7 @@ export class Network {
       this.firstFault ??= describeFault(error);
       this.faulted.emit(error);
     });
-    router.pipelines.caching.lateHits.add((interest) => this.onFate(interest, "hit"));
+    router.pipelines.caching.lateHits.add((interest) => this.onFate(interest, "hit", index));
     for (const link of this.adjacent[index].values()) {
       router.neighbors.add(this.addFace(index, link.open(link.spec.a === index ? 0 : 1)), link.spec.cost);
     }
