@@ -1,6 +1,6 @@
 import type { FaceOptions } from "../forwarder/face.js";
 import { fragment } from "../wire/fragments.js";
-import { frameSize, headersSize, type LinkHeaders, type Packet, writeFrame } from "../wire/lp.js";
+import { frameSize, headersSize, type LinkHeaders, type Payload, writeFrame } from "../wire/lp.js";
 import { MAX_PACKET_SIZE, TlvReader, writeBytes } from "../wire/tlv.js";
 import type { DatagramChannel } from "./datagram-channel.js";
 import type { Destination, Endpoint } from "./datagram-socket.js";
@@ -89,7 +89,11 @@ export class DatagramFace extends LinkFace {
     return this.channel!.queue.bytesAheadOf(this.share);
   }
 
-  protected write(packet: Packet, headers: LinkHeaders): boolean {
+  protected override fragmentsAbove(): number {
+    return this.mtu;
+  }
+
+  protected write(packet: Payload, headers: LinkHeaders): boolean {
     const { mtu } = this;
     const headersLength = headersSize(headers);
     const size = frameSize(packet.size, headersLength);
@@ -114,7 +118,7 @@ export class DatagramFace extends LinkFace {
   }
 
   /** The batch leaves when it is full, or when all input that was waiting has been read: at once, when idle. */
-  private gather(packet: Packet, headers: LinkHeaders, headersLength: number): void {
+  private gather(packet: Payload, headers: LinkHeaders, headersLength: number): void {
     this.batch ??= Buffer.allocUnsafeSlow(MAX_PACKET_SIZE);
     this.filled = writeFrame(this.batch, this.filled, packet, headers, headersLength);
     if (this.isScheduled) return;
@@ -127,7 +131,7 @@ export class DatagramFace extends LinkFace {
     this.filled = 0;
   }
 
-  private writeFragments(packet: Packet, headers: LinkHeaders): boolean {
+  private writeFragments(packet: Payload, headers: LinkHeaders): boolean {
     const fragments = fragment(packet, headers, this.mtu, this.sequence);
     if (fragments.length === 0) return this.refuse("too-large");
     this.sequence += fragments.length;

@@ -88,7 +88,8 @@ export abstract class LinkFace extends Face {
     if (isOn === this.isReliable) return;
     this.reliability?.close();
     this.reliability = undefined;
-    if (!isOn || this.closed) return;
+    // On a multi-access link, one host's Ack would say nothing of the others.
+    if (!isOn || this.closed || this.multiAccess) return;
     const { clock, limitHits } = this.context.env;
     const mtu = (): number => this.fragmentsAbove() ?? MAX_PACKET_SIZE;
     this.reliability = new Reliability<Payload>(clock, this, {

@@ -10,7 +10,7 @@ import { type ControlParameters, flagIn } from "./command.js";
 
 /** By their numbers. */
 export const PERSISTENCIES: readonly Persistency[] = ["persistent", "on-demand", "permanent"];
-export const FaceFlag = { LocalFields: 1n, CongestionMarking: 4n } as const;
+export const FaceFlag = { LocalFields: 1n, Reliability: 2n, CongestionMarking: 4n } as const;
 
 type Marking = Pick<ControlParameters, "markingInterval" | "congestionThreshold">;
 
@@ -24,6 +24,7 @@ export function settingsOf(face: Face): ControlParameters {
     faceId: BigInt(face.id),
     flags:
       (face.localFields ? FaceFlag.LocalFields : 0n) |
+      (face.isReliable ? FaceFlag.Reliability : 0n) |
       (isLink && face.congestionMarking ? FaceFlag.CongestionMarking : 0n),
     persistency: BigInt(PERSISTENCIES.indexOf(face.persistency)),
     mtu: BigInt(face instanceof DatagramFace ? face.mtu : MAX_PACKET_SIZE),
@@ -48,6 +49,7 @@ export function applySettings(face: Face, settings: ControlParameters): void {
   exactMarking.set(face, { markingInterval, congestionThreshold });
   face.markingIntervalMs = Number(markingInterval) / 1e6;
   face.congestionThreshold = Number(congestionThreshold);
+  face.setReliable(flagIn(settings, FaceFlag.Reliability) ?? face.isReliable);
   face.congestionMarking = flagIn(settings, FaceFlag.CongestionMarking) ?? face.congestionMarking;
   if (face instanceof DatagramFace && mtu !== undefined) face.mtu = Math.min(Number(mtu), MAX_PACKET_SIZE);
 }

@@ -35,6 +35,7 @@ const neighbor = z.preprocess(
     cost: cost.default(1),
     mtu: z.int().min(MIN_MTU).max(MAX_PACKET_SIZE).optional(),
     delayMs: z.number().min(0).max(60_000).optional(),
+    reliability: z.boolean().optional(),
   }),
 );
 

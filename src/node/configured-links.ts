@@ -27,22 +27,23 @@ export class ConfiguredLinks {
 
   apply({ listen = [], neighbors, routes }: Pick<Config, "listen" | "neighbors" | "routes">): void {
     const keys = new Map([...new Set(routes.map(({ via }) => via))].map((uri) => [uri, linkKey(uri)]));
-    const wanted = new Map<string, { uri: string; options: LinkOptions; cost?: number }>();
+    const wanted = new Map<string, { uri: string; options: LinkOptions; cost?: number; reliability?: boolean }>();
     // Listening to a multicast group is having a face to it.
     const groups = listen.filter(({ scheme }) => scheme === "on-device").map(formatUri);
     for (const uri of groups) wanted.set(uri, { uri, options: { neighbor: false } });
     for (const [uri, key] of keys) wanted.set(key, { uri, options: { neighbor: false } });
-    for (const { uri, cost, mtu, delayMs } of neighbors) {
-      wanted.set(linkKey(uri), { uri, cost, options: { neighbor: true, mtu, delayMs } });
+    for (const { uri, cost, mtu, delayMs, reliability = false } of neighbors) {
+      wanted.set(linkKey(uri), { uri, cost, reliability, options: { neighbor: true, mtu, delayMs } });
     }
 
     for (const [key, { face, options }] of this.open) {
       if (!isDeepStrictEqual(options, wanted.get(key)?.options)) face.close();
       if (face.closed) this.open.delete(key);
     }
-    for (const [key, { uri, options, cost }] of wanted) {
+    for (const [key, { uri, options, cost, reliability }] of wanted) {
       const face = this.open.get(key)?.face ?? this.faces.add(this.links.open(uri, options));
       this.open.set(key, { face, options });
+      if (reliability !== undefined) face.setReliable?.(reliability);
       if (cost !== undefined) ((face.neighbor as Peer | undefined) ?? this.neighbors.add(face, cost)).cost = cost;
     }
 

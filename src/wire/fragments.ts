@@ -1,4 +1,4 @@
-import { headersSize, type LinkHeaders, LP, type Packet, writeHeaders } from "./lp.js";
+import { headersSize, type LinkHeaders, LP, type Payload, writeHeaders } from "./lp.js";
 import { tlvSize, writeBytes, writeHeader, writeNni } from "./tlv.js";
 
 /** As in NFD. */
@@ -9,7 +9,7 @@ const NUMBERING_SIZE = tlvSize(LP.Sequence, 8) + tlvSize(LP.FragIndex, 2) + tlvS
 const OVERHEAD = NUMBERING_SIZE + 8;
 
 /** Cuts a packet into LpPackets of `mtu` bytes at most, numbered from `sequence`. None, if it cannot be done. */
-export function fragment(packet: Packet, headers: LinkHeaders, mtu: number, sequence: number): Buffer[] {
+export function fragment(packet: Payload, headers: LinkHeaders, mtu: number, sequence: number): Buffer[] {
   const room = mtu - OVERHEAD;
   const headersLength = headersSize(headers);
   const count = Math.ceil((packet.size + headersLength) / room);

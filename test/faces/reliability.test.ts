@@ -1,12 +1,18 @@
 import { describe, expect, test } from "vitest";
 
+import { seededRandom } from "../../src/base/random.js";
 import { VirtualClock } from "../../src/base/virtual-clock.js";
 import { MemoryFace } from "../../src/faces/memory-face.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
 import { simulateRun } from "../../src/lab/sim/run.js";
+import { LinkHeaders, LpFrame } from "../../src/wire/lp.js";
 import { uriOf } from "../../src/wire/name.js";
-import { App } from "../support/network.js";
+import { TlvReader } from "../../src/wire/tlv.js";
+import { connectedDaemon } from "../management/daemon.js";
+import { App, configOf, Network } from "../support/network.js";
 import { data, interest } from "../support/packets.js";
+import { eventually } from "../support/processes.js";
+import { rawPeer, socketRouter } from "../support/sockets.js";
 
 function link(delayMs = 10) {
   const clock = new VirtualClock();
@@ -93,6 +99,17 @@ describe("a reliable link", () => {
   });
 });
 
+test("a neighbour's option follows a reload, and hellos are not sent again", async () => {
+  const net = await Network.chain(2, {});
+  const settings = (reliability) => configOf({ neighbors: [{ uri: "udp://r1", reliability }] });
+  const end = net.end("r0", "r1");
+  net.routers.r0.reconfigure(await settings(true));
+  net.run(10_000);
+  expect([end.closed, end.isReliable, end.counters.resent]).toEqual([false, true, 0]);
+  net.routers.r0.reconfigure(await settings(undefined));
+  expect(end.isReliable).toBe(false);
+});
+
 test("with 5% loss on each of three links, consumers retransmit at least ten times less", async () => {
   const retransmissions = async (topology) => {
     const { runs } = await loadExperiment({
@@ -113,4 +130,56 @@ test("with 5% loss on each of three links, consumers retransmit at least ten tim
   expect(onAll).toBeLessThan(without / 10);
   expect(onTwo).toBeGreaterThan(without / 5);
   expect(onTwo).toBeLessThan(without / 2);
+});
+
+describe("over sockets", () => {
+  test.each(["udp", "tcp"])("nfdc turns it on for a %s face, whose Acks are as NFD reads them", async (scheme) => {
+    const { daemon, command, faces } = await connectedDaemon({ listen: [`${scheme}://127.0.0.1:0`] });
+    const { port } = daemon.sockets.listening.find((address) => address.scheme === scheme) as any;
+    const peer = await rawPeer(`${scheme}://127.0.0.1:${port}`);
+    peer.send(Buffer.from("6400", "hex"));
+    const face = await eventually(() => [...faces.values()].find(({ label }) => label === scheme) ?? expect.fail());
+    expect((await command("faces/update", { faceId: face.id, flags: 2, mask: 2 })).body.flags).toBe(6n);
+
+    // Sequence, TxSequence, and a Data that nobody asked for.
+    const packet = "060c" + "0703080141" + "16031b01c8" + "1700";
+    peer.send(Buffer.from("6426" + "5108fffffffffffffffe" + "fd034808ffffffffffffffff" + "500e" + packet, "hex"));
+    await eventually(() => expect(peer.frames).toHaveLength(1));
+    expect([peer.frames[0].toString("hex"), dropsOf(face)]).toEqual([
+      "640cfd034408ffffffffffffffff",
+      { unsolicited: 1 },
+    ]);
+    expect((await command("faces/update", { faceId: face.id, flags: 0, mask: 2 })).body.flags).toBe(4n);
+  });
+
+  test("lost fragments are sent again, and no frame passes the MTU", async () => {
+    const [a, b] = [await socketRouter(["udp://127.0.0.1:0"]), await socketRouter(["udp://127.0.0.1:0"])];
+    await a.befriend({ uri: b.uris[0], mtu: 300, reliability: true });
+    await b.befriend({ uri: a.uris[0], mtu: 300, reliability: true });
+    await eventually(() => expect([a, b].map(({ router }) => router.neighbors.live.length)).toEqual([1, 1]));
+    const [sender, receiver] = [a, b].map(({ router }) => router.neighbors.live[0].face as any);
+
+    const random = seededRandom(1);
+    const seen = new Set<bigint>();
+    let [lost, largest] = [0, 0];
+    const receiveFrame = receiver.receiveFrame.bind(receiver);
+    receiver.receiveFrame = (frame: TlvReader) => {
+      const { sequence, txSequence } = frame.type === 100 ? new LpFrame(frame.children()) : ({} as LpFrame);
+      largest = Math.max(largest, frame.end - frame.start);
+      if (txSequence !== undefined && seen.size < seen.add(sequence!).size && random() < 0.2) lost++;
+      else receiveFrame(frame);
+    };
+    const got: Buffer[] = [];
+    const { receiver: pipelines } = receiver;
+    receiver.receiver = {
+      receive: (face, packet, headers) =>
+        packet.scope === "global" ? got.push(Buffer.from(packet.wire)) : pipelines.receive(face, packet, headers),
+    };
+
+    const packets = [1, 150, 200, 250, 8000].map((size) => data(`/${size}`, { size }));
+    for (const packet of packets) sender.send(packet, Object.assign(new LinkHeaders(), { pitToken: "token" }));
+    await eventually(() => expect(got).toHaveLength(packets.length));
+    expect(got.sort((x, y) => x.length - y.length)).toEqual(packets.map(({ wire }) => wire));
+    expect([lost > 3, sender.counters.resent >= lost, largest <= 300]).toEqual([true, true, true]);
+  });
 });

@@ -25,7 +25,7 @@ test("a UDP face is created once, updated, and destroyed", async () => {
   expect((await command("faces/update", { ...settings, mtu: MAX, flags: 7, mask: 6 })).body).toEqual({
     ...settings,
     mtu: 8800n,
-    flags: 4n,
+    flags: 6n,
   });
   expect(await command("faces/update", { faceId, persistency: 2, mtu: 63, flags: 1, mask: 1 })).toMatchObject({
     code: 409,

@@ -18,8 +18,8 @@ export function linkedConfigs(
   addressesOf: (router: number) => Addresses,
 ): Settings[] {
   const neighbors = configs.map(() => new Map<string, { uri: string }>());
-  for (const [n, { a, b, cost, delayMs }] of run.topology.links.entries()) {
-    const link = { cost, ...(delayMs > 0 && { delayMs }) };
+  for (const [n, { a, b, cost, delayMs, reliability }] of run.topology.links.entries()) {
+    const link = { cost, ...(delayMs > 0 && { delayMs }), ...(reliability && { reliability }) };
     neighbors[a].set(names[b], { uri: uris[n][0], ...link });
     neighbors[b].set(names[a], { uri: uris[n][1], ...link });
   }
