@@ -59,6 +59,8 @@ export class Dispatcher {
 
   onData(entry: PitEntry, upstream: Face, data: DataPacketView): void {
     this.detours.answered.emit(entry, upstream, data);
+    // The strategy had no part in a far detour, whose round trip says nothing of a route.
+    if (entry.detour?.plan.destination !== undefined) return;
     if (this.strategies.chosenFor(entry.key).onData)
       this.tell(entry, (strategy) => strategy.onData?.(entry, upstream, data));
   }
