@@ -97,6 +97,21 @@ describe("a group", () => {
     expect(messages).toBe(0);
   });
 
+  test("is not reported converged while a neighbour has yet to hear of it", async () => {
+    const net = await networkOf(linksOf("ab"));
+    net.end("a", "b").loses = ({ key }) => key.endsWith(GROUPS_TOPIC);
+    join(net, "a");
+    expect(net.routers.a.routing.status.backlog).toBe(1);
+  });
+
+  test("takes in a member as far from the core as a route can be", async () => {
+    const links = Array.from({ length: 127 }, (_, n): Link => [`r${n}`, `r${n + 1}`]);
+    const net = await networkOf(links, { r0: { strategies: [{ prefix: "/team", strategy: "multicast" }] } });
+    const members = ["r0", "r127"].map((at) => net.listener(at, "/team"));
+    net.run(2000);
+    expectAllHearAll(net, members, "/team");
+  });
+
   test("shows in the status, and as routes of origin 131", async () => {
     const net = await networkOf(linksOf("ab bc"));
     join(net, "ac");

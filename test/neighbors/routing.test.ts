@@ -50,6 +50,13 @@ describe("a registered prefix", () => {
     expect(net.fetch(net.app("a"), "/video/1")).toBeDefined();
   });
 
+  test("is not sought through a neighbour that is just as far from it", async () => {
+    const net = await networkOf([...CHAIN, ["a", "c"]]);
+    net.producer("c", "/video");
+    net.run(100);
+    for (const at of "ab") expect(nextHops(net, at, "/video")).toEqual([{ via: "c", cost: 1, hops: 2 }]);
+  });
+
   test("is withdrawn when its application leaves, and leaves no state", async () => {
     const net = await networkOf(SQUARE);
     const producer = net.producer("d", "/video");

@@ -73,7 +73,7 @@ export class GroupRouting {
   /** Returns whether to join the parent. */
   private install(prefix: NameKey, { best, nextHops }: Choice): boolean {
     const parent = nextHops.slice(0, 1);
-    const below = best ? this.below(prefix).filter(({ face }) => face !== parent.at(0)?.face) : [];
+    const below = best ? this.below(prefix) : [];
     if (best) this.branches.set(prefix, [...parent, ...below.map(({ face, cost }) => ({ face, cost }))]);
     else this.branches.delete(prefix);
     this.table.onChange(prefix);
