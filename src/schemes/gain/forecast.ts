@@ -18,11 +18,13 @@ const EVIDENCE = 16;
 const [REVISION_SHARE, SOONEST_REVISION, LATEST_REVISION] = [1 / 16, 16, 2048];
 /** Where no name is ever asked for twice, this keeps the arithmetic away from 0. */
 const LEAST_CORRECTION = 1e-12;
+/** A kind whose names come back less often than this is not worth the work of an eviction. */
+const HOPELESS = 1e-3;
 /** In the diary: this request's name has been asked for again, or forgotten. */
 const SETTLED = 0;
 const LONGEST_DIARY = BAND_STARTS[BAND_STARTS.length - 1];
-/** The age at which a name that still waits is charged for the whole of its band. */
-const BAND_MIDDLES = BAND_STARTS.slice(0, -1).map((start, band) => start + widthOf(band) / 2);
+/** Waits are looked at several at a time, which is quicker. For each band, a power of two that fits into it. */
+const BATCHES = BAND_STARTS.map((_, band) => (band === 0 ? 2 : Math.min(64, widthOf(band))));
 
 /** For each band of age, the requests that came, and those that steady demand would have brought. */
 class Score {
@@ -106,17 +108,12 @@ export class Forecast {
     this.revise();
   }
 
-  /** Moves the clock on by one request. Each name that is still waiting halfway through a band is scored for it. */
+  /** Moves the clock on by one request. */
   tick(): void {
     const now = ++this.now;
     this.total += 1 - (this.total * Math.LN2) / this.halfLife;
     if (now >= this.nextRevision) this.revise();
-    const { diary, kinds, bands } = this;
-    const share = 1 / this.total;
-    for (let band = 0; band < bands; band++) {
-      const kind = kinds[diary[(now - BAND_MIDDLES[band]) & (diary.length - 1)]];
-      if (kind) kind.expected[band] += kind.typicalCount * share * widthOf(band);
-    }
+    for (let band = 0; band < this.bands && (now & (BATCHES[band] - 1)) === 0; band++) this.charge(band);
   }
 
   /** A name has just been asked for, and its wait for the next request begins. */
@@ -155,6 +152,18 @@ export class Forecast {
     return steadyRate * (densities[band] + part * (densities[band + 1] - densities[band]));
   }
 
+  /** Each name that is still waiting about halfway through the band is expected to be asked for at its steady rate. */
+  private charge(band: number): void {
+    const { diary, kinds } = this;
+    const mask = diary.length - 1;
+    const share = widthOf(band) / this.total;
+    const newest = (this.now - BAND_STARTS[band] - (widthOf(band) - BATCHES[band]) / 2) & mask;
+    for (let at = newest - BATCHES[band]; at < newest; at++) {
+      const id = diary[at & mask];
+      if (id !== SETTLED) kinds[id]!.expected[band] += kinds[id]!.typicalCount * share;
+    }
+  }
+
   private kind(kind: number): Kind {
     return (this.kinds[kind] ??= new Kind(
       this.bands,
@@ -169,6 +178,8 @@ export class Forecast {
     const rates = this.overall.map(
       (overall, band) => steadyRate * kind.correction(band, alike?.correction(band, overall) ?? overall),
     );
+    const chance = rates.reduce((sum, rate, band) => sum + rate * widthOf(band), 0);
+    if (chance < HOPELESS) return rates.fill(0);
     return hitDensities(rates).map((density) => density / steadyRate);
   }
 

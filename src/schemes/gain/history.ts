@@ -27,6 +27,9 @@ export class HistoryTable {
   /** Two views of the same words. A slot is free if its count is 0. */
   private readonly integers: Int32Array;
   private readonly floats: Float32Array;
+  /** One decision looks a name up several times. */
+  private lastKey: NameKey | undefined;
+  private lastHash = 0;
 
   /** Room for 8 to 16 names for each entry of the store. */
   static bucketsFor(entries: number): number {
@@ -47,7 +50,8 @@ export class HistoryTable {
   }
 
   hash(key: NameKey): number {
-    return hashOf(key, this.seed);
+    if (key !== this.lastKey) this.lastHash = hashOf((this.lastKey = key), this.seed);
+    return this.lastHash;
   }
 
   /** An unknown name has a count of 0. */

@@ -76,8 +76,10 @@ export class Ledger {
   slotCost(key: NameKey): number {
     const account = this.accounts.get(key);
     if (!account || this.context.store.hasRoom(account.entry.size)) return 0;
-    const cost = (this.price * this.room(account.entry.size)) / this.demand.hitDensity(account.history);
-    return Math.min(account.saving, FREED_SHARE * cost);
+    const density = this.demand.hitDensity(account.history);
+    return density > 0
+      ? Math.min(account.saving, (FREED_SHARE * this.price * this.room(account.entry.size)) / density)
+      : 0;
   }
 
   /** The hits a second that a name which is not cached would bring. */
@@ -123,7 +125,7 @@ export class Ledger {
   private search(): Account | undefined {
     const { ring } = this;
     let least = this.cheapest ? this.worth(this.cheapest) : Infinity;
-    for (let left = Math.min(ring.length, this.cheapest ? STRIDE : FIRST_STRIDE); left > 0; left--) {
+    for (let left = Math.min(ring.length, this.cheapest ? STRIDE : FIRST_STRIDE); left > 0 && least > 0; left--) {
       const account = ring[(this.hand = (this.hand + 1) % ring.length)];
       const worth = this.worth(account);
       if (worth >= least) continue;
