@@ -1,14 +1,9 @@
 import { expect, test } from "vitest";
 
+import { lineOfRouters } from "../../src/testing/index.js";
 import { Network } from "../support/network.js";
 
-/** The holders of one item after each of `times` requests. r2 has no store. */
-async function history(placement, times, adjust?) {
-  const net = await Network.chain(5, (index) => ({ placement, capacity: index === 2 ? 0 : 10 }));
-  adjust?.(net);
-  const [consumer] = [net.app("r0"), net.producer("r4")];
-  return Array.from({ length: times }, () => (net.fetch(consumer, "/a"), net.holders("/a").join(" ")));
-}
+const capacity = [10, 10, 0, 10, 10];
 
 test.each([
   ["none", ["", ""]],
@@ -19,22 +14,23 @@ test.each([
   // Ego betweenness is 1 inside a chain and 0 at its ends; of equals, the one nearest the consumer.
   ["cl4m", ["r1", "r0 r1"]],
 ])("%s leaves copies at %j", async (placement, expected) => {
-  expect(await history(placement, expected.length)).toEqual(expected);
+  const line = await lineOfRouters({ placement, capacity });
+  expect(expected.map(() => (line.ask("/a"), line.holders("/a").join(" ")))).toEqual(expected);
 });
 
 test("cl4m prefers configured betweenness", async () => {
-  const configure = (net) =>
-    Object.values<any>(net.routers).forEach((router, at) =>
-      router.reconfigure({ ...router.config, betweenness: [2, 1, 9, 5, 3][at] }),
-    );
-  expect(await history("cl4m", 2, configure)).toEqual(["r3", "r0 r3"]);
+  const net = await Network.chain(5, (index) => ({ placement: "cl4m", capacity: capacity[index] }));
+  Object.values(net.routers).forEach((router, at) =>
+    router.reconfigure({ ...router.config, betweenness: [2, 1, 9, 5, 3][at] }),
+  );
+  const [consumer] = [net.app("r0"), net.producer("r4")];
+  expect([1, 2].map(() => (net.fetch(consumer, "/a"), net.holders("/a").join(" ")))).toEqual(["r3", "r0 r3"]);
 });
 
 test("dbf forgets a name after a window", async () => {
-  const net = await Network.chain(1, { placement: { name: "dbf", windowRequests: 20 } });
-  const [consumer] = [net.app("r0"), net.producer("r0")];
-  for (const name of ["/a", ...new Array(20).fill("/other"), "/a"]) net.fetch(consumer, name);
-  expect([net.holders("/a"), net.holders("/other")]).toEqual([[], ["r0"]]);
+  const line = await lineOfRouters({ routers: 1, placement: { name: "dbf", windowRequests: 20 } });
+  for (const name of ["/a", ...new Array(20).fill("/other"), "/a"]) line.ask(name);
+  expect(line.contents("r0")).toEqual(["/other"]);
 });
 
 // Three equal stores below a producer: x = 1, 2, 3 of c = 3, and N = 3, 3, 2 stores' worth.

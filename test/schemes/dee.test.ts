@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 
 import { LinearCount, WindowCount } from "../../src/schemes/dee/dilution.js";
 import { decodePage, encodePages } from "../../src/schemes/dee/report-page.js";
+import { lineOfRouters } from "../../src/testing/index.js";
 import { CachingFlag, Hops, IfEmpty, MaxBenefit, RouterId } from "../../src/wire/fields.js";
 import { keyOf } from "../../src/wire/name.js";
 import { Network } from "../support/network.js";
@@ -23,19 +24,32 @@ function ask(net, at, name, times) {
 
 describe("dee", () => {
   test("keeps one copy of each item, filling the path from the edge", async () => {
-    const net = await Network.chain(4, dee(2));
-    const [consumer] = [net.app("r0"), net.producer("r3")];
-    for (let item = 0; item < 8; item++) net.fetch(consumer, `/${item}`);
-    expect(Array.from({ length: 8 }, (_, item) => net.holders(`/${item}`).join())).toEqual([
-      "r0",
-      "r0",
-      "r1",
-      "r1",
-      "r2",
-      "r2",
-      "r3",
-      "r3",
-    ]);
+    const line = await lineOfRouters({ routers: 4, ...dee(2) });
+    const copies = Array.from({ length: 8 }, (_, item) => line.ask(`/${item}`).storedBy.join());
+    expect(copies.join(" ")).toBe("r0 r0 r1 r1 r2 r2 r3 r3");
+  });
+
+  test.each([1, 2, 4])(
+    "equation 3: a request for an item %i hops away bids as many times its popularity",
+    async (hops) => {
+      const net = await Network.chain(hops + 1, (index) => dee(index === 0 ? 1 : 0));
+      const [consumer] = [net.app("r0"), net.producer(`r${hops}`)];
+      net.fetch(consumer, "/a");
+      net.routers.r0.store.erase(net.routers.r0.store.get(keyOf("/a"))!);
+      const up = net.tap("r0", "r1");
+      net.fetch(consumer, "/a");
+      // Two requests, and the producer's own link is one more.
+      expect(up[0].headers.fields!.get(MaxBenefit)).toBe(2 * (hops + 1));
+    },
+  );
+
+  test("equation 3: a far item keeps its place against a near one that is asked for more often", async () => {
+    const net = await Network.chain(4, (index) => dee(index === 0 ? 1 : 0));
+    const [consumer] = [net.app("r0"), net.producer("r3", "/far"), net.producer("r0", "/near")];
+    net.fetch(consumer, "/far/1");
+    const holders = Array.from({ length: 5 }, () => (net.fetch(consumer, "/near/1"), net.holders("/near/1").join()));
+    // One request at four hops is worth four at one hop.
+    expect(holders).toEqual(["", "", "", "", "r0"]);
   });
 
   test("a hit with a better place downstream moves the copy, and tells the distance to the next one", async () => {

@@ -1,18 +1,16 @@
 import { Interest } from "@ndn/packet";
 import { describe, expect, test } from "vitest";
 
+import { lineOfRouters } from "../../src/testing/index.js";
 import { Hops, MaxBetweenness } from "../../src/wire/fields.js";
 import { Network } from "../support/network.js";
 import { interest } from "../support/packets.js";
 
-const outcomes = (router) => Object.fromEntries(router.pipelines.caching.decisions.get("eecp").entries());
-
 describe("eecp", () => {
   test("stores no one-timer, however many hops it came", async () => {
-    const net = await Network.chain(6, { placement: "eecp" });
-    const [consumer] = [net.app("r0"), net.producer("r5")];
-    for (let item = 0; item < 50; item++) net.fetch(consumer, `/${item}`);
-    for (const router of Object.values(net.routers)) expect(outcomes(router)).toEqual({ "too-rare": 50 });
+    const line = await lineOfRouters({ routers: 6, placement: "eecp" });
+    for (let item = 0; item < 50; item++)
+      expect(Object.values(line.ask(`/${item}`).decisions)).toEqual(new Array(6).fill("too-rare"));
   });
 
   // f = (P - 1) * e^-4 * ln 2 = 0.0127 (P - 1) must exceed 1e-9 / (2.15e-8 * hops) = 0.0465 / hops.
@@ -21,21 +19,15 @@ describe("eecp", () => {
     [2, 3],
     [4, 2],
   ])("%i hops from the producer, the energy condition first holds at request %i", async (hops, request) => {
-    const net = await Network.chain(hops, (index) => ({
-      placement: { name: "eecp", theta: 1 },
-      capacity: index === 0 ? 10 : 0,
-    }));
-    const [consumer] = [net.app("r0"), net.producer(`r${hops - 1}`)];
-    let asked = 0;
-    for (; net.holders("/a").length === 0 && asked < 10; asked++) net.fetch(consumer, "/a");
-    expect(asked).toBe(request);
+    const capacity = Array.from({ length: hops }, (_, index) => (index === 0 ? 10 : 0));
+    const line = await lineOfRouters({ placement: { name: "eecp", theta: 1 }, capacity });
+    const decisions = Array.from({ length: request }, () => line.ask("/a").decisions.r0);
+    expect(decisions).toEqual([...new Array(request - 1).fill("too-rare"), "stored"]);
   });
 
   test("old requests fade, so a slow trickle is never stored", async () => {
-    const net = await Network.chain(1, { placement: "eecp" });
-    const [consumer] = [net.app("r0"), net.producer("r0")];
-    for (let time = 0; time < 50; time++, net.run(30_000)) net.fetch(consumer, "/a");
-    expect(outcomes(net.routers.r0)).toEqual({ "too-rare": 50 });
+    const line = await lineOfRouters({ routers: 1, placement: "eecp" });
+    for (let time = 0; time < 50; time++, line.wait(30_000)) expect(line.ask("/a").decisions.r0).toBe("too-rare");
   });
 
   test("the Interest collects the highest betweenness; a router that stores sends on zeros", async () => {
@@ -82,12 +74,11 @@ describe("eecp", () => {
 });
 
 test("replacement `popularity` evicts the least popular, counting requests made before it was stored", async () => {
-  const net = await Network.chain(1, { placement: "lce", replacement: "popularity", capacity: 2 });
-  const [consumer] = [net.app("r0"), net.producer("r0")];
-  for (const name of "aaabbcd") net.fetch(consumer, `/${name}`);
-  expect([..."abcd"].filter((name) => net.holders(`/${name}`).length > 0)).toEqual(["a", "d"]);
+  const line = await lineOfRouters({ replacement: "popularity", capacity: [2] });
+  for (const name of "aaabbcd") line.ask(`/${name}`);
+  expect(line.contents("r0")).toEqual(["/a", "/d"]);
   // Three half-lives later, a's three requests weigh less than one new one.
-  net.run(165_000);
-  for (const name of "dde") net.fetch(consumer, `/${name}`);
-  expect(net.holders("/a")).toEqual([]);
+  line.wait(165_000);
+  for (const name of "dde") line.ask(`/${name}`);
+  expect(line.holders("/a")).toEqual([]);
 });

@@ -1,16 +1,16 @@
 import { describe, expect, test } from "vitest";
 
+import { lineOfRouters } from "../../src/testing/index.js";
 import { CachingFlag, Hops, TargetEdgeDegree } from "../../src/wire/fields.js";
 import { Network } from "../support/network.js";
 
 describe("nec", () => {
   test("leaves the first copy beside the producer, then halves the way to the edge at each hit", async () => {
-    const net = await Network.chain(9, { placement: { name: "nec", spread: false } });
-    const [consumer, producer] = [net.app("r0"), net.producer("r8")];
-    const copies = Array.from({ length: 5 }, () => (net.fetch(consumer, "/a"), net.holders("/a")[0]));
-    expect(copies).toEqual(["r8", "r4", "r2", "r1", "r0"]);
-    expect(net.holders("/a")).toHaveLength(5);
-    expect(producer.interests).toHaveLength(1);
+    const line = await lineOfRouters({ routers: 9, placement: { name: "nec", spread: false } });
+    const answers = Array.from({ length: 5 }, () => line.ask("/a"));
+    expect(answers.map(({ answeredBy }) => answeredBy)).toEqual(["producer", "r8", "r4", "r2", "r1"]);
+    expect(answers.map(({ storedBy }) => storedBy.join())).toEqual(["r8", "r4", "r2", "r1", "r0"]);
+    expect(answers[2].decisions).toEqual({ r3: "above-target", r2: "stored", r1: "copy-placed", r0: "copy-placed" });
   });
 
   test("with spread, targets the upper half of the path and nothing else", async () => {

@@ -1,3 +1,6 @@
+// How much each name matters to one router. Requests have levels from 1 to 4, and are counted over three windows of time.
+// Placement compares a name's count and mean level with those of the router below. Replacement uses its weight: the sum
+// of its requests' levels, in which the newest window counts most.
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import { RequestLevel } from "../../wire/fields.js";
 import type { NameKey } from "../../wire/name.js";

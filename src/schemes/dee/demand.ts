@@ -1,3 +1,6 @@
+// What an item is worth caching at one router: how often it is asked for, times the links that a copy here would save.
+// Requests of the router's own users are counted as they come; those from below arrive as each branch's report. An item
+// that all branches want counts up to double, so that it settles where their paths meet.
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 

@@ -1,19 +1,34 @@
 // JavaScript takes any misspelt key without a word, and a hook that is never called looks like a poor scheme.
 import { distance } from "fastest-levenshtein";
 
+import type { Placement } from "../../forwarder/placement.js";
+import type { Strategy } from "../../forwarder/strategy.js";
+import type { Replacement } from "../../store/replacement.js";
 import type { Definitions, HookKind } from "../registry.js";
 
-const REQUIRED: Record<HookKind, string[]> = {
-  placement: ["onData"],
-  replacement: ["onInsert", "onErase", "victim"],
-  strategy: ["onInterest"],
+/** Each kind's public hooks, and whether they are required. The compiler sees to it that none is missing here. */
+const HOOKS = {
+  placement: { onData: true, onMiss: false, onHit: false, onReply: false } satisfies Record<
+    Exclude<keyof Placement, "status">,
+    boolean
+  >,
+  replacement: { onInsert: true, onErase: true, victim: true, onUse: false } satisfies Record<
+    keyof Replacement,
+    boolean
+  >,
+  strategy: {
+    onInterest: true,
+    onNack: false,
+    onNextHop: false,
+    onData: false,
+    onUnsolicitedData: false,
+    onTimeout: false,
+    keepsNacks: false,
+  } satisfies Record<Exclude<keyof Strategy, "formsGroups">, boolean>,
 };
 
-const OPTIONAL: Record<HookKind, string[]> = {
-  placement: ["onMiss", "onHit", "onReply", "status"],
-  replacement: ["onUse"],
-  strategy: ["onNack", "onNextHop", "onData", "onTimeout", "keepsNacks"],
-};
+const hooksOf = (kind: HookKind): string[] => Object.keys(HOOKS[kind]);
+const requiredOf = (kind: HookKind): string[] => Object.entries(HOOKS[kind]).flatMap(([key, is]) => (is ? key : []));
 
 /** What a word that belongs elsewhere was probably meant as. */
 const MEANT: Record<HookKind, Record<string, string | undefined>> = {
@@ -43,7 +58,7 @@ export function checkDefinition<Kind extends HookKind>(kind: Kind, value: unknow
     if (meant) throw new Error(`a definition has no key "${key}"; did you mean "${meant}"?`);
     if (!PLACEMENT_KEYS.includes(key) && Object.hasOwn((options as { shape?: object })?.shape ?? {}, key))
       throw new Error(`"${key}" is an option; give it as {name: definition, ${key}: ...}`);
-    if (OPTIONAL[kind].includes(key) && !isUsed(key, definition))
+    if (hooksOf(kind).includes(key) && !requiredOf(kind).includes(key) && !isUsed(key, definition))
       throw new Error(`${key}() belongs in the object that create() returns`);
   }
   return definition as Definitions[Kind];
@@ -53,10 +68,10 @@ export function checkDefinition<Kind extends HookKind>(kind: Kind, value: unknow
 export function checkHook(kind: HookKind, hook: unknown, definition: object): void {
   const members = membersOf(hook);
   const has = (key: string): boolean => typeof (hook as Record<string, unknown> | undefined)?.[key] === "function";
-  const valid = [...REQUIRED[kind], ...OPTIONAL[kind]];
+  const valid = hooksOf(kind);
   // One object may serve as a placement and as a replacement.
   const [partner] = (["placement", "replacement"] as const).filter((other) => kind !== "strategy" && other !== kind);
-  const shared = partner && REQUIRED[partner].every(has) ? [...REQUIRED[partner], ...OPTIONAL[partner]] : [];
+  const shared = partner && requiredOf(partner).every(has) ? hooksOf(partner) : [];
   // Other code, which cannot be seen from here, may well call the methods of a class.
   const isLiteral = members.size > 0 && Object.getPrototypeOf(hook) === Object.prototype;
 
@@ -71,7 +86,7 @@ export function checkHook(kind: HookKind, hook: unknown, definition: object): vo
     const hint = meant ? `did you mean "${meant}"? ` : "";
     throw new Error(`a ${kind} has no hook "${key}"; ${hint}${meant ? "Its" : "its"} hooks are ${valid.join(", ")}`);
   }
-  const missing = REQUIRED[kind].find((method) => !has(method));
+  const missing = requiredOf(kind).find((method) => !has(method));
   if (missing) throw new Error(`create() must return an object with ${missing}()`);
 }
 

@@ -43,6 +43,7 @@ test.each([
     })(),
   ],
   ["the methods of a replacement", { onData: pass, ...REPLACEMENT, onUse: pass }],
+  ["a method that is near no hook of the manual", { onData: pass, stats: pass }],
   ["data of its own", { onData: pass, onHits: 0 }],
 ])("a placement may have %s", (_, hook) => {
   expect(() => checkHook("placement", hook, {})).not.toThrow();

@@ -1,4 +1,6 @@
 // Random linear network coding over GF(2^8).
+// A coded packet is a weighted sum of a generation's packets, with the weights written on it. Sums of such sums are coded
+// packets too, so a router can make new ones without decoding. Any `size` independent ones give the originals back.
 import { type Random, randomBytes, seededRandom } from "../../../base/random.js";
 import { addMultiple, multiply } from "./field.js";
 import { combine } from "./kernel.js";

@@ -1,3 +1,6 @@
+// One content's part of the linear program. Each requester draws all its chunks from servers and caches, as a flow through
+// the network. Coded packets can serve many requesters at once, so a link's load is the largest of the flows that cross
+// it, not their sum. In the same way a cache must hold only the most that any one requester takes from it.
 import type { Arc } from "./graph.js";
 import type { Content, Problem } from "./problem.js";
 import type { Program, Term } from "./program.js";

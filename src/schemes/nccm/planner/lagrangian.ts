@@ -1,4 +1,8 @@
 // Algorithms 1 and 2 of the paper: constraint 7 moves into the objective, at prices lambda.
+// The hard part of planning is that a requester can take from a cache only what that cache holds. Drop that rule, and
+// charge a price for each chunk taken. Then each content finds its cheapest flows alone, and each router fills itself
+// with what pays most. Prices rise where more is taken than is held, and so on, round after round. Each round gives a
+// cost that no plan can beat, and a real plan, by routing over what the routers chose to hold.
 import { ContentFlows, type Routing } from "./content-flows.js";
 import type { Found } from "./exact.js";
 import { cacheCostOf, type Holdings, noHoldings, type Problem } from "./problem.js";
