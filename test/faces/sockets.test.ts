@@ -130,9 +130,10 @@ describe("fragments", () => {
   });
 });
 
-describe("neighbours", () => {
+describe.each([true, false])("with batchedUdp: %s, neighbours", (batchedUdp) => {
   async function pair(scheme: string, host: string, link: object = {}, config: object = {}) {
-    const start = () => socketRouter([`${scheme}://${host}:0`], { cache: { placement: "none" }, ...config });
+    const start = () =>
+      socketRouter([`${scheme}://${host}:0`], { batchedUdp, cache: { placement: "none" }, ...config });
     const [a, b] = [await start(), await start()];
     a.router.reconfigure(
       await configOf({
@@ -192,7 +193,7 @@ describe("neighbours", () => {
       let address: string | undefined = undefined;
       const resolver = async () => (address ? [address] : Promise.reject(new Error("no such host")));
       const port = await freePort();
-      const config = { neighborProtocol: { helloMs: 200 } };
+      const config = { batchedUdp, neighborProtocol: { helloMs: 200 } };
       const a = await socketRouter(
         [`${scheme}://127.0.0.1:0`],
         { ...config, neighbors: [`${scheme}://b:${port}`] },

@@ -1,13 +1,16 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 
+import { SequenceNum } from "@ndn/naming-convention2";
 import { FaceQuery, FaceStatus, GeneralStatus, invoke, list } from "@ndn/nfdmgmt";
 import { UnixTransport } from "@ndn/node-transport";
-import { Interest } from "@ndn/packet";
+import { Interest, Name } from "@ndn/packet";
 import { Decoder } from "@ndn/tlv";
 import { expect, onTestFinished, test } from "vitest";
 
 import { Consumer } from "../../src/cli/transfer/consumer.js";
+import { contentOf } from "../../src/wire/signing.js";
+import { configOf } from "../support/network.js";
 import { eventually, freePort, RunningDaemon } from "../support/processes.js";
 import { connectedDaemon } from "./daemon.js";
 
@@ -74,6 +77,7 @@ test("what cannot be done gets NFD's status code, and makes no face", async () =
     ...nonCanonical.map((uri): any => [400, "create", { uri }]),
     [400, "create", { uri: udp, flags: 1 }],
     [406, "create", { uri: "dev://lo" }],
+    [406, "create", { uri: "ether://[02:00:00:00:00:01]", localUri: "dev://lo" }],
     [406, "create", { uri: udp, localUri: udp }],
     [406, "create", { uri: udp, persistency: 1 }],
     [406, "create", { uri: udp, mtu: 63 }],
@@ -91,6 +95,26 @@ test("what cannot be done gets NFD's status code, and makes no face", async () =
     expect([(await command(`faces/${verb}`, parameters)).code, parameters]).toEqual([code, parameters]);
   }
   expect(faces.size).toBe(4);
+});
+
+test.each(["udp", "tcp"])("a %s link to a host name is announced once, under its address", async (scheme) => {
+  const { daemon, consumer, faces } = await connectedDaemon({ listen: [`${scheme}://127.0.0.1:0`] });
+  const peer = await connectedDaemon({ listen: [`${scheme}://127.0.0.1:0`] });
+  const { port } = peer.daemon.sockets.listening[0] as any;
+  const event = async (number) => {
+    const name = new Name("/localhost/nfd/faces/events").append(SequenceNum, number);
+    return contentOf(await consumer.ask(new Interest(name, Interest.Lifetime(60_000))));
+  };
+  let next = 0;
+  while (!(await event(next++)).includes("fd://"));
+
+  daemon.reload(
+    await configOf({ log: { level: "silent" }, routes: [{ prefix: "/a", via: `${scheme}4://localhost:${port}` }] }),
+  );
+  const created = await event(next);
+  expect([created[4], created.includes(`${scheme}4://127.0.0.1:${port}`)]).toEqual([1, true]);
+  [...faces.values()].at(-1)!.close();
+  expect((await event(next + 1))[4]).toBe(2);
 });
 
 test("NDNts reads the datasets, whose counters are those of the metrics", async () => {
