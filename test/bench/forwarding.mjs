@@ -1,4 +1,5 @@
-// npm run bench [-- SECTION ...] [--rounds N]. Needs a C compiler and OpenSSL's headers. docs/performance.md explains it.
+// npm run bench [-- SECTION ...] [--rounds N] [--only TEXT] [--against CHECKOUT].
+// Needs a C compiler and OpenSSL's headers. docs/performance.md explains it.
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
@@ -11,7 +12,12 @@ import { load, PORT, printTable, startCairn, startNfd, startStockNdnts, until, w
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: "string", default: "3" }, isolated: { type: "boolean" } },
+  options: {
+    rounds: { type: "string", default: "3" },
+    only: { type: "string", default: "" },
+    against: { type: "string" },
+    isolated: { type: "boolean" },
+  },
 });
 
 if (works("nfd", "--version") && !values.isolated) {
@@ -40,6 +46,9 @@ async function compare(contenders) {
   );
 }
 
+/** The rows of a table that --only asks for. */
+const chosen = (rows) => Object.entries(rows).filter(([name]) => name.includes(values.only));
+
 const under =
   (start, flags = [], timing = {}) =>
   async () => {
@@ -58,7 +67,7 @@ const WORKLOADS = {
 
 async function speed() {
   const rows = [];
-  for (const [name, flags] of Object.entries(WORKLOADS)) {
+  for (const [name, flags] of chosen(WORKLOADS)) {
     const [cairn, nfd, stock] = await compare([
       under(startCairn, flags),
       values.isolated && under(startNfd, flags),
@@ -88,39 +97,51 @@ async function schemes() {
 }
 
 async function batching() {
-  const chain = (batch, flags, mtu) => async () => {
+  const chain = (flags, mtu, settings, program) => async () => {
     const uri = (at) => `udp://127.0.0.1:${PORT + at}`;
     const config = (at) => ({
       listen: [uri(at)],
       neighbors: [at - 1, at + 1].filter((other) => other >= 0 && other < 3).map((other) => ({ uri: uri(other), mtu })),
       routes: at < 2 ? [{ prefix: "/ndnload", via: uri(at + 1) }] : [],
-      neighborProtocol: { batch },
+      ...settings,
       cache: { capacity: 1000 }, // full before the warm-up ends
     });
-    const routers = await Promise.all([0, 1, 2].map((at) => startCairn(config(at), {})));
+    const routers = await Promise.all([0, 1, 2].map((at) => startCairn(config(at), { program })));
     await sleep(1500); // for the hellos
     return load(routers[2], ["-U", routers[0].socket, ...flags], { warmUp: 5 }).finally(() =>
       Promise.all(routers.map(({ stop }) => stop())),
     );
   };
   const rows = [];
-  for (const [name, flags, mtu] of [
-    ["64 in flight, MTU 8,800", [], 8800],
-    ["64 in flight, MTU 1,452", [], 1452],
-    ["one at a time", ["-w", 1], 8800],
-  ]) {
-    const results = await compare([chain(true, flags, mtu), chain(false, flags, mtu)]);
-    rows.push([
-      name,
-      ...results.map(({ per_second }) => whole(per_second)),
-      ...results.map(({ p50_us }) => whole(p50_us)),
+  for (const [name, [flags, mtu]] of chosen({
+    "64 in flight, MTU 8,800": [[], 8800],
+    "64 in flight, MTU 1,452": [[], 1452],
+    "one at a time": [["-w", 1], 8800],
+  })) {
+    const results = await compare([
+      chain(flags, mtu, {}),
+      chain(flags, mtu, { batchedUdp: false }),
+      values.against && chain(flags, mtu, {}, join(values.against, "dist/cli/main.js")),
     ]);
+    rows.push([name, ...results.map((figures) => (figures ? whole(figures.per_second) : "-")), results[0].lost]);
   }
   printTable(
-    "A chain of three over UDP",
-    ["load", "batched, a second", "not batched", "batched, median µs", "not batched"],
+    "A chain of three over UDP, in exchanges a second",
+    ["load", "batched", "node:dgram", "--against", "lost"],
     rows,
   );
+}
+
+/** Each face has one Interest in flight, which leaves nothing to gather for any one of them. */
+async function faces() {
+  const rows = [];
+  for (const [transport] of chosen({ udp: true, unix: true })) {
+    const flags = ["-t", transport, "-w", 1000, "-f", 1000];
+    const [cairn, nfd] = await compare([under(startCairn, flags), values.isolated && under(startNfd, flags)]);
+    const { per_second, p99_us, lost, rss_mib } = cairn;
+    rows.push([transport, whole(per_second), nfd ? whole(nfd.per_second) : "-", whole(p99_us / 1000), lost, rss_mib]);
+  }
+  printTable("A thousand busy faces", ["over", "Cairn", "NFD", "Cairn's 99th percentile, ms", "lost", "MiB"], rows);
 }
 
 async function scale() {
@@ -194,6 +215,7 @@ const SECTIONS = {
   speed,
   schemes,
   batching,
+  faces,
   scale,
   sim: script("sim"),
   coding: script("coding"),
@@ -208,5 +230,5 @@ if (unknown) {
 console.log(
   `Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0].model}; medians of ${values.rounds} rounds.`,
 );
-for (const name of positionals.length > 0 ? positionals : ["speed", "schemes", "batching", "scale"])
+for (const name of positionals.length > 0 ? positionals : ["speed", "schemes", "batching", "faces", "scale"])
   await SECTIONS[name]();

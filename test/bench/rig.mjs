@@ -49,11 +49,11 @@ async function start(command, core) {
   return forwarder;
 }
 
-export function startCairn(config = {}, { core, nodeFlags = [] } = { core: 0 }) {
+export function startCairn(config = {}, { core, nodeFlags = [], program = CAIRN } = { core: 0 }) {
   return start((socket, file) => {
     const listen = [`unix://${socket}`, ...(config.listen ?? [`tcp://127.0.0.1:${PORT}`, `udp://127.0.0.1:${PORT}`])];
     writeFileSync(file, JSON.stringify({ edge: true, http: false, ...config, listen }));
-    return [process.execPath, ...nodeFlags, CAIRN, "run", "--config", file];
+    return [process.execPath, ...nodeFlags, program, "run", "--config", file];
   }, core);
 }
 

@@ -55,6 +55,7 @@ async function attach({ socket }) {
 }
 
 const routers = await Promise.all(PLACEMENTS.map((_, at) => start(at)));
+const { udp } = await (await fetch(`http://127.0.0.1:${port(0)}/status`)).json();
 const ends = [0, routers.length - 1];
 produce("/soak", async ({ name }) => new Data(name, contentOf(name)), {
   fw: await attach(routers.at(-1)),
@@ -111,7 +112,7 @@ const quarters = memory.map((samples) =>
     return part.reduce((a, b) => a + b) / part.length;
   }),
 );
-printTable(`Requests in ${SECONDS} s`, Object.keys(counts), [Object.values(counts)]);
+printTable(`Requests in ${SECONDS} s, with UDP ${udp}`, Object.keys(counts), [Object.values(counts)]);
 printTable(
   "Mean resident MiB in each quarter",
   ["router", "1", "2", "3", "4"],
