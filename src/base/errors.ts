@@ -1,3 +1,5 @@
+import { getSystemErrorMap } from "node:util";
+
 import { closest } from "fastest-levenshtein";
 
 /** A failure that the user can act on. The command line prints its message, with no stack, and exits with 1. */
@@ -25,6 +27,11 @@ export class InputError extends UserError {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** As in "no space left on device". */
+export function systemMessageOf(error: unknown): string {
+  return getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
 }
 
 /** Says that `word` is not a known `what`, and which of `valid` is nearest. */

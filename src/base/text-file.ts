@@ -1,7 +1,7 @@
+import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
-import { getSystemErrorMap } from "node:util";
 
-import { InputError, messageOf } from "./errors.js";
+import { InputError, systemMessageOf } from "./errors.js";
 
 export const MAX_FILE_BYTES = 64 * 2 ** 20;
 
@@ -14,20 +14,36 @@ export function detectEncoding(head: Uint8Array): "utf-8" | "utf-16le" | "utf-16
 
 /** An error from the file system, as bad input. */
 export function unreadable(file: string, error: unknown): InputError {
-  const { errno } = error as NodeJS.ErrnoException;
-  return new InputError({ file }, `cannot be read: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? messageOf(error)}`);
+  return new InputError({ file }, `cannot be read: ${systemMessageOf(error)}`);
 }
 
 /** Reads a user's file as text with "\n" line ends and no byte-order mark. */
 export function readText(file: string): string {
   const bytes = readBounded(file);
-  const encoding = detectEncoding(bytes);
-  const decode = (fatal: boolean): string => new TextDecoder(encoding, { fatal }).decode(bytes).replace(/\r\n?/g, "\n");
+  const encoding = declaredEncoding(bytes, file) ?? detectEncoding(bytes);
+  const decode = (fatal: boolean): string => {
+    // As a stream, because Node's short cut for windows-1252 takes it for ISO 8859-1.
+    const decoder = new TextDecoder(encoding, { fatal });
+    const text =
+      encoding === "utf-8" ? decoder.decode(bytes) : decoder.decode(bytes, { stream: true }) + decoder.decode();
+    return text.replace(/\r\n?/g, "\n");
+  };
   try {
     return decode(true);
   } catch {
     const line = decode(false).split("\ufffd", 1)[0].split("\n").length;
     throw new InputError({ file, line }, `is not valid ${encoding.toUpperCase()}; save the file as UTF-8`);
+  }
+}
+
+/** What an XML file says of itself. An editor that saves it again as UTF-8 leaves that as it was, so UTF-8 comes first. */
+function declaredEncoding(bytes: Buffer, file: string): string | undefined {
+  const declared = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
+  if (declared === undefined || isUtf8(bytes)) return undefined;
+  try {
+    return new TextDecoder(declared).encoding;
+  } catch {
+    throw new InputError({ file, line: 1 }, `declares the unknown encoding ${declared}; save the file as UTF-8`);
   }
 }
 

@@ -6,6 +6,11 @@ import type { TopologyDescription } from "./schema.js";
 export const DEFAULT_LINK_DELAY_MS = 2;
 export const DEFAULT_ACCESS_DELAY_MS = 1;
 
+const STATED = [
+  ["statedBandwidthMbps", "bandwidth"],
+  ["statedQueuePackets", "queue size"],
+] as const;
+
 /** The draft's links with every value filled in. Notes what had to be assumed. */
 export function completeLinks({ links, notes }: Draft, given: TopologyDescription): TopologyLink[] {
   const known = links.flatMap(({ delayMs }) => delayMs ?? []).sort((a, b) => a - b);
@@ -17,14 +22,31 @@ export function completeLinks({ links, notes }: Draft, given: TopologyDescriptio
   }
   const costless = links.filter(({ cost }) => cost === undefined).length;
   if (given.cost === undefined && costless > 0) notes.add(`Links with no cost: ${costless}. They cost 1.`);
-  return links.map(({ a, b, delayMs = fallbackMs, cost, loss = given.loss ?? 0, reliability = given.reliability }) => ({
-    a,
-    b,
-    delayMs,
-    cost: cost ?? (given.cost === "delay" ? delayMs : (given.cost ?? 1)),
-    loss,
-    ...(reliability && { reliability }),
-  }));
+  for (const [key, what] of STATED) {
+    const count = links.filter((link) => link[key] !== undefined).length;
+    if (count > 0) notes.add(`Links with a stated ${what}: ${count}. It is kept as ${key}, and has no effect.`);
+  }
+  return links.map(
+    ({
+      a,
+      b,
+      delayMs = fallbackMs,
+      cost,
+      loss = given.loss ?? 0,
+      reliability = given.reliability,
+      statedBandwidthMbps,
+      statedQueuePackets,
+    }) => ({
+      a,
+      b,
+      delayMs,
+      cost: cost ?? (given.cost === "delay" ? delayMs : (given.cost ?? 1)),
+      loss,
+      ...(reliability && { reliability }),
+      ...(statedBandwidthMbps && { statedBandwidthMbps }),
+      ...(statedQueuePackets && { statedQueuePackets }),
+    }),
+  );
 }
 
 type Shape = Pick<Topology, "routers" | "links">;

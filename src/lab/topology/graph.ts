@@ -1,5 +1,4 @@
 import { UndirectedGraph } from "graphology";
-import { connectedComponents } from "graphology-components";
 import { dijkstra } from "graphology-shortest-path";
 
 import type { Topology, TopologyLink } from "./model.js";
@@ -14,11 +13,20 @@ export function graphOf({ routers, links }: Shape): UndirectedGraph<Record<strin
   return graph;
 }
 
-/** The routers of each connected component, the largest first. */
-export function componentsOf(topology: Shape): number[][] {
-  return connectedComponents(graphOf(topology))
-    .map((keys) => keys.map(Number).sort((a, b) => a - b))
-    .sort((a, b) => b.length - a.length);
+/** The routers of each connected component, the largest first. By union-find, which needs no graph in memory. */
+export function componentsOf({ routers, links }: Shape): number[][] {
+  const parents = routers.map((_, index) => index);
+  const rootOf = (router: number): number => {
+    let at = router;
+    while (parents[at] !== at) at = parents[at] = parents[parents[at]];
+    return at;
+  };
+  for (const { a, b } of links) parents[rootOf(a)] = rootOf(b);
+  const members = new Map<number, number[]>();
+  for (const router of routers.keys()) {
+    if (!members.get(rootOf(router))?.push(router)) members.set(rootOf(router), [router]);
+  }
+  return [...members.values()].sort((a, b) => b.length - a.length);
 }
 
 export function degreesOf({ routers, links }: Shape): number[] {

@@ -6,18 +6,16 @@ import type { KeyPath } from "../../base/schema-errors.js";
 import { readText } from "../../base/text-file.js";
 import { completeLinks, DEFAULT_ACCESS_DELAY_MS, defaultConsumers, defaultProducer } from "./defaults.js";
 import { Draft } from "./draft.js";
-import { brite } from "./formats/brite.js";
-import { gml } from "./formats/gml.js";
 import { graphMl } from "./formats/graphml.js";
 import { miniNdn } from "./formats/mini-ndn.js";
-import { ndnSim } from "./formats/ndnsim.js";
-import { rocketfuelLinks, rocketfuelMap } from "./formats/rocketfuel.js";
+import { readNodeLink } from "./formats/node-link.js";
+import { FORMATS } from "./formats/registry.js";
+import { addWeights } from "./formats/rocketfuel.js";
 import { GENERATORS } from "./generators.js";
 import { componentsOf, degreesOf } from "./graph.js";
 import { type Consumer, routerFinder, type Topology } from "./model.js";
-import { type TopologyDescription, topologySchema } from "./schema.js";
+import { linkSchema, routerSchema, type TopologyDescription, topologySchema } from "./schema.js";
 
-const FORMATS = [graphMl, brite, miniNdn, ndnSim, gml, rocketfuelMap, rocketfuelLinks];
 const OWN_KEY = /^["']?(topology|routers|links|generator|file)["']?[ \t]*:(?![ \t]*\()/im;
 const MAX_FILE_CHAIN = 8;
 
@@ -57,6 +55,8 @@ function fromText(text: string, file: string, depth: number): Source {
   const isOwn = /^\s*\{/.test(text) || (OWN_KEY.test(text) && !graphMl.recognises(text) && !miniNdn.recognises(text));
   if (isOwn) {
     const document = InputDocument.parse(text, file);
+    const draft = readNodeLink(document);
+    if (draft) return { name: basename(file), draft, layers: [] };
     const { topology } = document.value as { topology?: unknown };
     if (topology === undefined) return fromDescription(document, document.value, [], depth);
     return fromDescription(document, topology, ["topology"], depth);
@@ -77,7 +77,7 @@ function fromDescription(document: InputDocument, value: unknown, path: KeyPath,
   const { generator: kind } = document.validate(topologySchema.pick({ generator: true }).loose(), fields ?? null, path);
   const generator = kind && GENERATORS[kind];
   const given = document.validate(topologySchema.extend(generator?.options.shape ?? {}), fields, path);
-  const { file, routers = [], links = [] } = given as TopologyDescription;
+  const { file, weights, routers = [], links = [] } = given as TopologyDescription;
 
   let source: Source;
   if (file !== undefined) {
@@ -92,11 +92,19 @@ function fromDescription(document: InputDocument, value: unknown, path: KeyPath,
 
   const { draft } = source;
   const find = routerFinder(draft.routers);
-  for (const [n, { id, ...settings }] of routers.entries()) {
+  for (const [n, entry] of routers.entries()) {
+    const { id, ...settings } = document.validate(routerSchema, entry, [...path, "routers", n]);
     if (file === undefined && !generator) draft.addRouter({ id, ...settings }, () => at("routers", n));
     else Object.assign(draft.routers[find(id) ?? unknownRouter(draft, id, at("routers", n))], settings);
   }
-  for (const [n, { a, b, ...values }] of links.entries()) draft.addLink(a, b, values, () => at("links", n));
+  for (const [n, entry] of links.entries()) {
+    const { a, b, ...values } = document.validate(linkSchema, entry, [...path, "links", n]);
+    draft.addLink(a, b, values, () => at("links", n));
+  }
+  if (weights !== undefined) {
+    const weightsFile = besides(document, weights);
+    addWeights(readText(weightsFile), new Draft(weightsFile, "Rocketfuel links"), draft);
+  }
   if (draft.routers.length === 0 && file === undefined) {
     throw new InputError(at(), "needs routers, a file or a generator");
   }
@@ -113,6 +121,7 @@ function finish({ name, draft, layers }: Source, mustConnect: boolean): Topology
   if (draft.routers.length === 0) throw draft.error(1, "has no routers");
   const given = layers.reduceRight<TopologyDescription>((inner, layer) => ({ ...inner, ...layer.given }), {});
   const { notes, linkRecords, selfLoops } = draft;
+  for (const note of draft.unusedNotes()) notes.add(note);
   const merged = linkRecords - selfLoops - draft.links.length;
   if (merged > 0) notes.add(`Link entries merged, as parallel links or the two directions of one: ${merged}.`);
   if (selfLoops > 0) notes.add(`Self-loops left out: ${selfLoops}.`);

@@ -35,6 +35,9 @@ export interface TopologyLink {
   cost: number;
   /** The chance that a packet is lost, in each direction. */
   loss: number;
+  /** What another tool's file states. Nothing acts on these. */
+  statedBandwidthMbps?: number;
+  statedQueuePackets?: number;
   /** Present if both ends use NDNLPv2 reliability. */
   reliability?: true;
 }
@@ -60,10 +63,17 @@ export const MAX_COST = 2 ** 32;
 /** Finds a router by id or, failing that, by a label or a spelling in other letter case that only one has. */
 export function routerFinder(routers: readonly TopologyRouter[]): (name: string) => number | undefined {
   const byId = new Map(routers.map(({ id }, index) => [id, index]));
-  return (name) => {
-    const index = byId.get(name);
-    if (index !== undefined) return index;
-    const matches = routers.filter(({ id, label }) => [id, label].some((n) => n?.toLowerCase() === name.toLowerCase()));
-    return matches.length === 1 ? byId.get(matches[0].id) : undefined;
-  };
+  let byAlias: Map<string, number | undefined> | undefined;
+  return (name) => byId.get(name) ?? (byAlias ??= aliasesOf(routers)).get(name.toLowerCase());
+}
+
+/** Undefined for a name that several routers have. */
+function aliasesOf(routers: readonly TopologyRouter[]): Map<string, number | undefined> {
+  const aliases = new Map<string, number | undefined>();
+  for (const [index, { id, label = id }] of routers.entries()) {
+    for (const alias of new Set([id.toLowerCase(), label.toLowerCase()])) {
+      aliases.set(alias, aliases.has(alias) ? undefined : index);
+    }
+  }
+  return aliases;
 }

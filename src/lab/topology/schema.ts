@@ -21,12 +21,14 @@ const router = z.strictObject({
   config: z.record(z.string(), z.unknown()).optional(),
 });
 
-const link = z.strictObject({
+export const linkSchema = z.strictObject({
   a: routerName,
   b: routerName,
   delayMs: delayMs.optional(),
   cost: cost.optional(),
   loss: loss.optional(),
+  statedBandwidthMbps: z.number().positive().optional(),
+  statedQueuePackets: z.number().positive().optional(),
   reliability: z.boolean().optional(),
 });
 
@@ -41,14 +43,18 @@ function shorthand<Schema extends z.ZodType>(key: string, schema: Schema): z.Zod
   return z.union([routerName.transform((name) => ({ [key]: name }) as z.output<Schema>), schema]);
 }
 
+export const routerSchema = shorthand("id", router);
+
 const selection = z.enum(["all", "leaves"]);
 
 export const topologySchema = z.strictObject({
   name: routerName.optional(),
   file: z.string().min(1).optional(),
+  weights: z.string().min(1).optional(),
   generator: z.enum(Object.keys(GENERATORS) as Array<keyof typeof GENERATORS>).optional(),
-  routers: z.array(shorthand("id", router)).optional(),
-  links: z.array(link).optional(),
+  // These are checked one by one, since a million entries with the same mistake would fill the heap with errors.
+  routers: z.array(z.unknown()).optional(),
+  links: z.array(z.unknown()).optional(),
   consumers: z.union([z.array(shorthand("at", consumer)).min(1), selection]).optional(),
   producers: z.union([z.array(shorthand("at", producer)).min(1), selection]).optional(),
   largestComponent: z.boolean().optional(),

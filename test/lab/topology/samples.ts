@@ -56,6 +56,60 @@ graph [
 Old+Town,+AB2 New+Town,+AB1 10
 Old+Town,+AB2 Far,+AB3 20
 `,
+  DOT: `/* three nodes */
+digraph "a net" {
+  edge [delay=10]
+  a -> b -> a; // twice
+  subgraph cluster { c [label="R&D"] }
+  b:east -> { c } [delay="0.02 s", color=red]
+}
+`,
+  SNDlib: `?SNDlib native format; type: network; version: 1.0
+NODES (
+  a ( 0 0 )
+  b ( 17.98643 0 )
+  c ( 53.9593 0 )
+)
+LINKS (
+  L1 ( a b ) 0.00 0.00 0.00 0.00 ( 40.00 7.00 )
+  L2 ( b a ) 0.00 0.00 0.00 0.00 ( )
+  L3 ( b c ) 155.00 0.00 0.00 0.00 ( )
+)
+DEMANDS (
+  D1 ( a c ) 1 10.00 UNLIMITED
+)
+`,
+  "SNDlib XML": `<?xml version="1.0" encoding="ISO-8859-1"?>
+<network><networkStructure><nodes coordinatesType="geographical">
+<node id="a"><coordinates><x>0</x><y>0</y></coordinates></node>
+<node id="b"><coordinates><x>17.98643</x><y>0</y></coordinates></node>
+<node id="c"><coordinates><x>53.9593</x><y>0</y></coordinates></node>
+</nodes><links>
+<link id="L1"><source>a</source><target>b</target></link>
+<link id="L2"><source>b</source><target>a</target></link>
+<link id="L3"><source>b</source><target>c</target>
+<preInstalledModule><capacity>155.0</capacity><cost>10</cost></preInstalledModule></link>
+</links></networkStructure>
+<demands><demand id="D1"><source>a</source><target>c</target></demand></demands></network>
+`,
+  "node-link JSON": `{"graph": {}, "nodes": [{"id": 0, "name": "a", "pos": [1, 2]}, {"id": 1}, {"id": 2}],
+"edges": [{"source": 0, "target": 1, "dist": 2000}, {"source": 1, "target": 0, "dist": 2000},
+{"source": 1, "target": 2, "dist": 4000}]}
+`,
+  "edge list": `Source,Target,Delay (ms),owner
+a,b,10,"x, y"
+b,a,10,
+b,c,20,z
+`,
+  "edge list with no header": `a b {'delay': 10, 'bw': 5}
+b a {'delay': 10, 'bw': 5}
+b c {'delay': '20ms'}
+`,
+  "adjacency matrix": `,a,b,c
+a,0,10,0
+b,10,0,20
+c,0,0,0
+`,
   BRITE: `Topology: ( 3 Nodes, 3 Edges )
 Model (1 - RTWaxman):  3 1000 100 1  2  0.15 0.2 1 1 10.0 1024.0
 

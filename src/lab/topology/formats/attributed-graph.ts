@@ -1,46 +1,85 @@
-import type { Draft } from "../draft.js";
+import { getHeapStatistics } from "node:v8";
 
-/** A node or an edge of GraphML or GML. Attribute names are in lower case. */
-export interface GraphElement {
-  line: number;
-  attributes: Map<string, string>;
-}
+import type { Draft, Where } from "../draft.js";
+import { AttributeReader, type Attributes, type BareUnits, lossUnitOf, plainName } from "./attributes.js";
 
 const EARTH_RADIUS_KM = 6371;
 const FIBRE_KM_PER_MS = 200;
+const HEAP_PER_ENTRY = 1000;
 
-/** Gives the attributes that the Topology Zoo and NetworkX write their meaning. */
-export function addGraph(draft: Draft, nodes: GraphElement[], edges: GraphElement[]): void {
-  const required = ({ attributes, line }: GraphElement, key: string): string => {
-    const value = attributes.get(key);
-    if (value === undefined) throw draft.error(line, `${key} is missing`);
-    return value;
-  };
-  const first = ({ attributes }: GraphElement, ...keys: string[]): string | undefined =>
-    keys.map((key) => attributes.get(key)).find((value) => value);
-  const numeric = (element: GraphElement, ...keys: string[]): number | undefined => {
-    const text = first(element, ...keys);
-    return text === undefined ? undefined : draft.number(text, keys[0], element.line);
-  };
+/** A node or an edge. Its `id`, or its `source` and `target`, are among its attributes. */
+export interface GraphElement {
+  where: Where;
+  attributes: Attributes;
+}
 
-  const places = new Map<string, [number, number]>();
-  for (const node of nodes) {
-    const id = required(node, "id");
-    const [longitude, latitude] = [numeric(node, "longitude"), numeric(node, "latitude")];
-    const [x, y] = [longitude ?? numeric(node, "x"), latitude ?? numeric(node, "y")];
-    if (longitude !== undefined && latitude !== undefined) places.set(id, [longitude, latitude]);
-    draft.addRouter({ id, label: first(node, "label"), x, y }, node.line);
-  }
-  for (const edge of edges) {
-    const [source, target] = [required(edge, "source"), required(edge, "target")];
-    const [from, to] = [places.get(source), places.get(target)];
-    const stated = first(edge, "delayms", "delay", "latency");
-    let delayMs = stated === undefined ? undefined : draft.delayMs(stated, "ms", edge.line);
-    if (delayMs === undefined && from && to) {
-      delayMs = Math.round((greatCircleKm(from, to) / FIBRE_KM_PER_MS) * 1000) / 1000;
-      draft.notes.add(`Delays come from the routers' coordinates, at ${FIBRE_KM_PER_MS} km per ms.`);
+/** A graph whose nodes and edges carry named values, as most formats have it. */
+export class AttributedGraph {
+  readonly nodes: GraphElement[] = [];
+  readonly edges: GraphElement[] = [];
+  /** Of the graph as a whole. */
+  readonly attributes: Attributes = new Map();
+  private readonly mostEntries = Math.floor(getHeapStatistics().heap_size_limit / HEAP_PER_ENTRY);
+
+  constructor(private readonly draft: Draft) {}
+
+  add(kind: "node" | "edge", where: Where, attributes: Iterable<[string, string]> = []): GraphElement {
+    if (this.nodes.length + this.edges.length >= this.mostEntries) {
+      throw this.draft.error(where, `has over ${this.mostEntries} entries, too many for Node's heap`);
     }
-    draft.addLink(source, target, { delayMs, cost: numeric(edge, "cost", "weight") }, edge.line);
+    const element = { where, attributes: new Map(attributes) };
+    (kind === "node" ? this.nodes : this.edges).push(element);
+    return element;
+  }
+
+  /** Makes routers and links of it all. `given` are the units that the format itself fixes. */
+  finish(given: Partial<BareUnits> = {}): void {
+    const { draft } = this;
+    const places = new Map<string, [number, number]>();
+    for (const node of this.nodes) {
+      const id = this.remove(node, "id");
+      const { place, ...values } = new AttributeReader(node.attributes, draft, node.where).router();
+      if (place) places.set(id, place);
+      draft.addRouter({ id, ...values }, node.where);
+    }
+    if ([...places.values()].some(([longitude, latitude]) => Math.abs(longitude) > 360 || Math.abs(latitude) > 90)) {
+      draft.notes.add("The coordinates are not on the globe, so they give no delays.");
+      places.clear();
+    }
+
+    const units = { ...this.units(), ...given };
+    for (const edge of this.edges) {
+      const [source, target] = [this.remove(edge, "source"), this.remove(edge, "target")];
+      const [from, to] = [places.get(source), places.get(target)];
+      // What numbers the edges says nothing of the network.
+      for (const name of ["id", "key"]) edge.attributes.delete(name);
+      const { km, ...values } = new AttributeReader(edge.attributes, draft, edge.where).link(units, !!(from && to));
+      const length = values.delayMs === undefined ? (km ?? (from && to && greatCircleKm(from, to))) : undefined;
+      if (length !== undefined) {
+        values.delayMs = Math.round((length / FIBRE_KM_PER_MS) * 1000) / 1000;
+        const origin = km === undefined ? "the routers' coordinates" : "the links' lengths";
+        draft.notes.add(`Delays come from ${origin}, at ${FIBRE_KM_PER_MS} km per ms.`);
+      }
+      draft.addLink(source, target, values, edge.where);
+    }
+  }
+
+  /** FNSS, which Icarus uses, states units once for the whole graph. */
+  private units(): BareUnits {
+    const stated = new Map([...this.attributes].map(([name, text]) => [plainName(name), text]));
+    return {
+      delay: stated.get("delay_unit") ?? "ms",
+      loss: lossUnitOf(this.edges.map(({ attributes }) => attributes)),
+      bandwidth: stated.get("capacity_unit"),
+      distance: stated.get("distance_unit"),
+    };
+  }
+
+  private remove({ attributes, where }: GraphElement, name: string): string {
+    const value = attributes.get(name);
+    if (value === undefined) throw this.draft.error(where, `${name} is missing`);
+    attributes.delete(name);
+    return value;
   }
 }
 

@@ -1,4 +1,5 @@
-import { BANDWIDTH_NOTE, type Format, rowsOf } from "./format.js";
+import { decimalOf } from "../../numbers.js";
+import { type Format, rowsOf } from "./format.js";
 
 /** After `Nodes: ( n )`: `id x y ...`. After `Edges: ( n )`: `id from to length delay bandwidth ...`. */
 export const brite: Format = {
@@ -18,7 +19,13 @@ export const brite: Format = {
       } else if (section === "edges") {
         // BRITE writes -1 where its model has no delay.
         const delayMs = draft.number(fields[4], "the delay", line);
-        draft.addLink(fields[1], fields[2], { delayMs: delayMs === -1 ? undefined : delayMs }, line);
+        const statedBandwidthMbps = decimalOf(fields[5] ?? "") > 0 ? Number(fields[5]) : undefined;
+        draft.addLink(
+          fields[1],
+          fields[2],
+          { delayMs: delayMs === -1 ? undefined : delayMs, statedBandwidthMbps },
+          line,
+        );
       }
     }
     for (const [name, found] of Object.entries({ nodes: draft.routers.length, edges: draft.linkRecords })) {
@@ -27,6 +34,7 @@ export const brite: Format = {
       if (heading.count !== found)
         throw draft.error(heading.line, `announces ${heading.count} ${name} but has ${found}`);
     }
-    draft.notes.add("The file states no units: delays were read as ms.").add(BANDWIDTH_NOTE);
+    draft.notes.add("The file states no units: delays were read as ms, and bandwidths as Mbit/s.");
+    for (const name of ["length", "AS", "type"]) draft.passOver("links", name);
   },
 };

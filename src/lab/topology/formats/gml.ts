@@ -1,6 +1,7 @@
-import { addGraph, type GraphElement } from "./attributed-graph.js";
+import { AttributedGraph, type GraphElement } from "./attributed-graph.js";
 import type { Format } from "./format.js";
 
+const MAX_DEPTH = 100;
 const ENTITIES: Record<string, string> = { amp: "&", quot: '"', lt: "<", gt: ">", apos: "'" };
 
 /** Nested lists of `key value`: `graph [ node [ id 0 ] edge [ source 0 target 1 ] ]`. */
@@ -8,7 +9,7 @@ export const gml: Format = {
   name: "GML",
   recognises: (text) => /(^|\s)graph\s*\[/i.test(text),
   read(text, draft) {
-    const found = { node: [] as GraphElement[], edge: [] as GraphElement[] };
+    const graph = new AttributedGraph(draft);
     const open: GraphElement[] = [];
     let key: string | undefined;
     const start = /(?<=^|\s)graph\s*\[/i.exec(text.replace(/^[ \t]*#.*/gm, (comment) => " ".repeat(comment.length)));
@@ -25,12 +26,13 @@ export const gml: Format = {
         if (!open.pop()) throw draft.error(line, 'this "]" closes nothing');
       } else if (key === undefined) {
         if (!/^[a-z_]/i.test(token)) throw draft.error(line, `expected a key, found ${token.slice(0, 40)}`);
-        key = token.toLowerCase();
+        key = /^(node|edge|id|source|target)$/i.test(token) ? token.toLowerCase() : token;
       } else {
         if (token === "[") {
-          const element = { line, attributes: new Map<string, string>() };
-          if (open.length === 1 && (key === "node" || key === "edge")) found[key].push(element);
-          open.push(element);
+          if (open.length >= MAX_DEPTH) throw draft.error(line, `is nested more than ${MAX_DEPTH} deep`);
+          if (open.length === 2) open[1].attributes.set(key, "a list");
+          if (open.length === 1 && (key === "node" || key === "edge")) open.push(graph.add(key, line));
+          else open.push({ where: line, attributes: open.length === 0 ? graph.attributes : new Map() });
         } else if (token.startsWith('"')) {
           if (token.length < 2 || !token.endsWith('"')) throw draft.error(line, "this quotation mark is never closed");
           open.at(-1)?.attributes.set(key, decodeEntities(token.slice(1, -1)));
@@ -41,8 +43,8 @@ export const gml: Format = {
         key = undefined;
       }
     }
-    if (open.length > 0) throw draft.error(open.at(-1)!.line, 'this "[" is never closed; is the file cut short?');
-    addGraph(draft, found.node, found.edge);
+    if (open.length > 0) throw draft.error(open.at(-1)!.where, 'this "[" is never closed; is the file cut short?');
+    graph.finish();
   },
 };
 
