@@ -3,10 +3,13 @@ import type { node } from "koffi";
 import type { Face } from "../../forwarder/face.js";
 import type { DatagramListener, DatagramSocket, Destination, Endpoint } from "../datagram-socket.js";
 import type { LinkContext } from "../link-face.js";
-import type { AddressFamily } from "./addresses.js";
+import { type AddressFamily, AF_PACKET } from "./addresses.js";
 import type { Libc } from "./libc.js";
 import { Receiver } from "./receiver.js";
 import { Route, Sender } from "./sender.js";
+
+/** NFD drops a shorter frame, and a virtual interface does not pad one. */
+const MIN_ETHERNET_PAYLOAD = 46;
 
 /** A bound socket, as `open.ts` makes it. */
 export interface Bound {
@@ -28,6 +31,7 @@ export class BatchedSocket implements DatagramSocket {
   private readonly sender: Sender;
   private readonly poll: node.PollHandle;
   private readonly onPoll: (...values: unknown[]) => void;
+  private readonly leastSize: number;
   private awaitsRoom = false;
   private isScheduled = false;
   private isClosed = false;
@@ -41,6 +45,7 @@ export class BatchedSocket implements DatagramSocket {
     this.receiver = new Receiver(libc, this.descriptor, bound.family);
     this.sender = new Sender(libc, this.descriptor);
     this.block = this.sender.block;
+    this.leastSize = bound.family.domain === AF_PACKET ? MIN_ETHERNET_PAYLOAD : 0;
     // koffi passes libuv's status first, although its types leave that out.
     this.onPoll = context.env.faults.guard("socket", (status) => this.serve(status as number));
     this.poll = libc.koffi.node.poll(this.descriptor, { readable: true }, this.onPoll);
@@ -56,7 +61,7 @@ export class BatchedSocket implements DatagramSocket {
   }
 
   reserve(size: number): number {
-    return this.sender.reserve(size);
+    return this.sender.reserve(Math.max(size, this.leastSize));
   }
 
   afterInput(face: { flush(): void }): void {
@@ -80,7 +85,11 @@ export class BatchedSocket implements DatagramSocket {
 
   private send(route: Route, size: number): void {
     if (this.isClosed) return;
-    this.sender.add(route, size);
+    if (size < this.leastSize) {
+      const at = this.reserve(size);
+      this.block.fill(0, at + size, at + this.leastSize);
+    }
+    this.sender.add(route, Math.max(size, this.leastSize));
     if (this.isScheduled) return;
     this.isScheduled = true;
     this.context.outbox.schedule(this);
