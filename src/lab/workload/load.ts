@@ -31,6 +31,25 @@ const DEFAULTS = { contents: 10_000, alpha: 0.8, size: 1024, rate: 100, requests
 const bytes = z.int().min(0).max(MAX_PAYLOAD_BYTES);
 const column = z.union([z.string().min(1), z.int().min(1)]);
 
+/** `true` stands for all the defaults, and `false` turns it off. */
+function switchable<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>> | undefined> {
+  const options = z.strictObject(shape).optional();
+  return z.preprocess((value) => (value === true ? {} : value === false ? undefined : value), options).optional();
+}
+
+const live = switchable({
+  channels: z.int().min(1).max(100_000).default(4),
+  viewers: z.int().min(1).max(100_000).default(20),
+  behindSeconds: z.number().min(0).max(3600).default(3),
+});
+
+const flashCrowds = switchable({
+  everySeconds: z.number().min(0.1).default(60),
+  fadeSeconds: z.number().positive().default(10),
+  share: z.number().min(0).max(1).default(0.8),
+  contents: z.int().min(1).max(100_000).default(20),
+});
+
 /** What a class may set, and otherwise takes from the workload. */
 const contentKeys = {
   prefix: prefixSchema.optional(),
@@ -41,6 +60,8 @@ const contentKeys = {
     .optional(),
   segments: z.int().min(1).max(MAX_SEGMENTS).optional(),
   lifetimeSeconds: z.number().positive().optional(),
+  live,
+  flashCrowds,
   level: requestLevel.optional(),
 };
 
@@ -132,7 +153,7 @@ export async function workloadFrom(
 }
 
 function traceFrom(document: InputDocument, given: Given, trace: z.output<typeof traceSchema>, fail: Fail): Trace {
-  for (const key of ["classes", "contents", "alpha", "lifetimeSeconds"] as const) {
+  for (const key of ["classes", "contents", "alpha", "lifetimeSeconds", "live", "flashCrowds"] as const) {
     if (given[key] !== undefined) throw fail([key], "has no meaning beside a trace");
   }
   for (const key of ["size", "segments"] as const) {
@@ -156,7 +177,11 @@ function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workloa
   const classes = entries.map((entry, n): RequestClass => {
     const path = given.classes ? ["classes", n] : [];
     const merged = { ...given, ...entry };
-    const { name, size = DEFAULTS.size, lifetimeSeconds } = merged;
+    const { name, size = DEFAULTS.size, lifetimeSeconds, live, flashCrowds } = merged;
+    if ([lifetimeSeconds, live, flashCrowds].filter(Boolean).length > 1)
+      throw fail(path, "may have only one of lifetimeSeconds, live and flashCrowds; use classes to mix them");
+    if (live && (given.classes ? "contents" in entry : given.contents))
+      throw fail([...path, "contents"], "has no meaning beside live, whose contents never end");
     if (entries.findIndex((other) => other.name === name) < n) throw fail([...path, "name"], "is used twice");
 
     const prefix = merged.prefix ?? keyOf(new Name([new Component(TT.GenericNameComponent, name)]));
@@ -165,15 +190,19 @@ function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workloa
     }
     const catalog: Catalog = {
       prefix,
-      contents: merged.contents ?? DEFAULTS.contents,
+      contents: live?.channels ?? merged.contents ?? DEFAULTS.contents,
       size: typeof size === "number" ? { min: size, max: size } : size,
       segments: merged.segments ?? 1,
       lifetimeMs: lifetimeSeconds && lifetimeSeconds * 1000,
+      live,
+      flashCrowds,
     };
     let index = catalogs.findIndex((other) => other.prefix.startsWith(prefix) || prefix.startsWith(other.prefix));
     if (index < 0) index = catalogs.push(catalog) - 1;
+    else if (live)
+      throw fail(path, `overlaps another class's ${uriOf(catalogs[index].prefix)}, which live video may not`);
     else if (JSON.stringify(catalogs[index]) !== JSON.stringify(catalog)) {
-      const keys = "prefix, contents, size, segments and lifetimeSeconds";
+      const keys = "prefix, contents, size, segments, lifetimeSeconds and flashCrowds";
       throw fail(path, `overlaps another class's ${uriOf(catalogs[index].prefix)}, so it must have the same ${keys}`);
     }
 

@@ -26,6 +26,25 @@ export interface Catalog {
   segments: number;
   /** The mean time for which a content stays popular; for ever if undefined. */
   lifetimeMs?: number;
+  live?: LiveVideo;
+  flashCrowds?: FlashCrowds;
+}
+
+export interface LiveVideo {
+  channels: number;
+  viewers: number;
+  /** How far the last viewer may be behind the first. */
+  behindSeconds: number;
+}
+
+export interface FlashCrowds {
+  everySeconds: number;
+  /** The time in which a crowd falls to 1/e. */
+  fadeSeconds: number;
+  /** Of the requests, at a crowd's start. */
+  share: number;
+  /** New ones, for each crowd. */
+  contents: number;
 }
 
 export interface RequestClass {
@@ -74,7 +93,7 @@ export interface Request {
 
 /** Whether each content's popularity is known, and never changes. */
 export function isSteady({ trace, catalogs }: Workload): boolean {
-  return !trace && catalogs.every(({ lifetimeMs }) => !lifetimeMs);
+  return !trace && catalogs.every(({ lifetimeMs, live, flashCrowds }) => !lifetimeMs && !live && !flashCrowds);
 }
 
 export const MAX_CONTENTS = 50_000_000;

@@ -1,5 +1,7 @@
 import { type Random, seededRandom } from "../../base/random.js";
 import type { Topology } from "../topology/model.js";
+import { crowdContent } from "./flash-crowds.js";
+import { Audience, type Seat } from "./live-video.js";
 import type { Catalog, Request, Trace, Workload } from "./model.js";
 import { exponential, hashText, WeightedChoice, zipfWeight } from "./sampling.js";
 import { readTrace } from "./trace/read.js";
@@ -27,13 +29,24 @@ function* draw(workload: Workload, topology: Topology, random: Random): Iterable
     rank: new WeightedChoice(catalogs[catalog].contents, (index) => zipfWeight(index, alpha)),
     consumer: new WeightedChoice(consumers.length, (n) => topology.consumers[consumers[n]].weight),
   }));
+  const audiences = classes.map(({ catalog, share, consumers }, n) => {
+    const { live } = catalogs[catalog];
+    const { consumer, rank } = choices[n];
+    const seat = (): Seat => ({ consumer: consumers[consumer.pick(random)], channel: rank.pick(random) });
+    return live && new Audience(live, rate * share, topology.producers.length, seat, random);
+  });
 
   let timeMs = 0;
   const next = (): Request => {
     timeMs += exponential(random, 1000 / rate);
     const requestClass = whichClass.pick(random);
+    const audience = audiences[requestClass];
+    if (audience) return { timeMs, requestClass, ...audience.next() };
     const { catalog, consumers } = classes[requestClass];
     const consumer = consumers[choices[requestClass].consumer.pick(random)];
+    const { flashCrowds, contents } = catalogs[catalog];
+    const ofCrowd = flashCrowds && crowdContent(flashCrowds, timeMs, random);
+    if (ofCrowd) return { timeMs, consumer, requestClass, content: contents + ofCrowd };
     const rank = choices[requestClass].rank.pick(random);
     return { timeMs, consumer, requestClass, content: turnovers[catalog]?.contentAt(rank, timeMs) ?? rank + 1 };
   };
