@@ -180,7 +180,7 @@ function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workloa
     const { name, size = DEFAULTS.size, lifetimeSeconds, live, flashCrowds } = merged;
     if ([lifetimeSeconds, live, flashCrowds].filter(Boolean).length > 1)
       throw fail(path, "may have only one of lifetimeSeconds, live and flashCrowds; use classes to mix them");
-    if (live && (given.classes ? "contents" in entry : given.contents))
+    if (live && (given.classes?.[n] ?? given).contents)
       throw fail([...path, "contents"], "has no meaning beside live, whose contents never end");
     if (entries.findIndex((other) => other.name === name) < n) throw fail([...path, "name"], "is used twice");
 
