@@ -57,6 +57,8 @@ export interface Consumer extends Producer {
 
 export const MAX_ROUTERS = 100_000;
 export const MAX_LINKS = 1_000_000;
+/** Routers and links in all the topologies of one experiment, which are in memory together. */
+export const MAX_SWEPT_ENTRIES = 5_000_000;
 export const MAX_DELAY_MS = 3_600_000;
 export const MAX_COST = 2 ** 32;
 
