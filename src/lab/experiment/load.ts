@@ -13,7 +13,7 @@ import { withOverrides } from "../../node/overrides.js";
 import { isBuiltIn } from "../../schemes/resolve.js";
 import { degreesOf } from "../topology/graph.js";
 import { topologyFrom } from "../topology/load.js";
-import type { Topology } from "../topology/model.js";
+import { MAX_SWEPT_ENTRIES, type Topology } from "../topology/model.js";
 import { routerName } from "../topology/schema.js";
 import { workloadFrom } from "../workload/load.js";
 import type { Trace } from "../workload/model.js";
@@ -108,6 +108,7 @@ function isList(path: KeyPath): boolean {
 class RunLoader {
   readonly notes = new Set<string>();
   private readonly topologies = new Map<string, Topology>();
+  private entries = 0;
   private readonly surveys = new Map<string, TraceSurvey>();
 
   constructor(
@@ -156,6 +157,9 @@ class RunLoader {
 
   private readTopology(document: InputDocument, value: unknown): Topology {
     const topology = topologyFrom(document, value, ["topology"]);
+    if ((this.entries += topology.routers.length + topology.links.length) > MAX_SWEPT_ENTRIES) {
+      throw document.error(["topology"], `the sweep has more than ${MAX_SWEPT_ENTRIES} routers and links in all`);
+    }
     const crowded = degreesOf(topology).findIndex((degree) => degree > MAX_NEIGHBORS);
     if (crowded >= 0) {
       const id = JSON.stringify(topology.routers[crowded].id);
