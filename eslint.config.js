@@ -20,7 +20,15 @@ const LAYERS = [
 ];
 
 /** The same for the parts of src/lab. The two ways to run an experiment know nothing of each other. */
-const LAB_PARTS = [["topology"], ["workload"], ["experiment"], ["results"], ["sim", "testbed"], ["report"], ["nccm"]];
+const LAB_PARTS = [
+  ["topology"],
+  ["workload"],
+  ["experiment"],
+  ["results"],
+  ["sim", "testbed"],
+  ["sweep", "report"],
+  ["nccm"],
+];
 
 /** Type imports and `import()` count too. */
 function mayNotImport(files, folders) {

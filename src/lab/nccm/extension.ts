@@ -20,6 +20,7 @@ export default {
 
   deploy: nccmTestbed,
   observe: creditLiveCaches,
+  ownHits: (meter) => meter.count("cairn_nccm_origins_total", { outcome: "cache" }),
 
   async prepare(network, run) {
     const controller = await attachController(network);
@@ -32,6 +33,7 @@ export default {
         ledger.start();
         hadPlan = controller.plan !== undefined;
       },
+      ownHits: () => ledger.count("origins", "cache"),
       results(observation) {
         creditCodedCaches(observation, ledger);
         observation.warnings?.push(...warningsOf(controller, hadPlan));

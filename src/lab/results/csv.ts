@@ -3,7 +3,8 @@ import { stringify } from "csv-stringify/sync";
 import { sum } from "../../base/lists.js";
 import type { Experiment } from "../experiment/model.js";
 import { casesOf, measureKeys, valueOf } from "./cases.js";
-import { rounded, type RunResult } from "./result.js";
+import type { RunResult } from "./result.js";
+import { rounded } from "./rounding.js";
 
 type Row = Record<string, string | number | boolean | null | undefined>;
 

@@ -1,5 +1,6 @@
 import type { RequestCounts } from "../workload/counts.js";
 import type { ReferenceFigures } from "./references.js";
+import type { Series } from "./series.js";
 
 // What was counted in the measured period of one run, simulated or live. What a run cannot count stays undefined.
 
@@ -42,6 +43,9 @@ export interface Observation extends ReferenceFigures {
   counters?: Record<string, Counts>;
   faults?: number;
   firstFault?: string;
+  /** These two cover the warm-up too. */
+  series?: Series;
+  warmupMs?: number;
   /** Further measures, which become further columns. */
   extra?: Record<string, number | null>;
   /** What may have bent the figures, such as a table that was full. */

@@ -4,8 +4,9 @@ import { MEASURES, type Measures } from "../experiment/measures.js";
 import type { Parameters, Run } from "../experiment/model.js";
 import { Latencies, type Origins, type RequestCounts } from "../workload/counts.js";
 import { type Counts, type Observation, ROUTER_COUNTS, type RouterCounts } from "./observation.js";
+import { type Maybe, ratio, rounded } from "./rounding.js";
+import type { SeriesColumns } from "./series.js";
 
-type Maybe = number | null | undefined;
 type RequestMeasures = Pick<
   Measures,
   | "requests"
@@ -42,19 +43,13 @@ export interface RunResult extends Measures {
   /** With its file and line. */
   firstFault?: string;
   warnings: string[];
+  /** Measures over time, the warm-up included. */
+  series?: SeriesColumns & { warmupSeconds: number };
+  /** The latency at each whole percentile, from 0 to 100. Absent if no request was answered. */
+  latencyPercentilesMs?: number[];
   classes: Array<{ class: string; level: number | null } & RequestMeasures>;
   routers: Array<{ router: string; storeCapacity: number } & Record<keyof RouterCounts, number | null>>;
   links: Array<{ a: string; b: string } & Record<"bytesAToB" | "bytesBToA" | "loadKbps", number | null>>;
-}
-
-/** To as many digits as mean anything; a whole number stays whole. */
-export function rounded(value: Maybe): number | null {
-  if (typeof value !== "number" || !Number.isFinite(value)) return null;
-  return (Number.isInteger(value) ? value : Number(value.toPrecision(9))) + 0;
-}
-
-function ratio(part: Maybe, whole: Maybe): number | null {
-  return typeof part === "number" && whole ? rounded(part / whole) : null;
 }
 
 /** Null if any of them is not known. */
@@ -63,11 +58,16 @@ function total<T>(items: readonly T[], read: (item: T) => Maybe): number | null 
   return values.every((value) => typeof value === "number") ? sum(values) : null;
 }
 
+function latenciesOf(classes: readonly RequestCounts[]): Latencies {
+  const latencies = new Latencies();
+  for (const counts of classes) latencies.include(counts.latencies);
+  return latencies;
+}
+
 function requestMeasures(classes: readonly RequestCounts[]): RequestMeasures {
   const requests = total(classes, (counts) => counts.requests);
   const origins = (key: keyof Origins): number | null => total(classes, (counts) => counts.origins?.[key]);
-  const latencies = new Latencies();
-  for (const counts of classes) latencies.include(counts.latencies);
+  const latencies = latenciesOf(classes);
   return {
     requests,
     hitRatio: ratio(origins("hits"), requests),
@@ -96,6 +96,7 @@ function requestMeasures(classes: readonly RequestCounts[]): RequestMeasures {
 export function resultOf(run: Run, observation: Observation): RunResult {
   const { topology, workload } = run;
   const { seconds, classes, routers, greedy, extra, decisions, counters, faults = 0, firstFault } = observation;
+  const { series, warmupMs = 0 } = observation;
   const links = topology.links.map(({ a, b }, n) => {
     const { bytesAToB = null, bytesBToA = null } = observation.links?.[n] ?? {};
     const loadKbps = ratio(
@@ -132,6 +133,7 @@ export function resultOf(run: Run, observation: Observation): RunResult {
     boundLatencyMs: rounded(observation.boundLatencyMs),
   };
   const further = Object.entries(extra ?? {}).filter(([key]) => !(key in MEASURES));
+  const latencies = latenciesOf(classes);
   return {
     run: run.number,
     scheme: run.scheme,
@@ -160,6 +162,10 @@ export function resultOf(run: Run, observation: Observation): RunResult {
       >),
     })),
     links,
+    ...(series && { series: { warmupSeconds: rounded(warmupMs / 1000)!, ...series.columns() } }),
+    ...(latencies.count > 0 && {
+      latencyPercentilesMs: Array.from({ length: 101 }, (_, percent) => rounded(latencies.percentile(percent))!),
+    }),
   };
 }
 

@@ -1,11 +1,13 @@
 import { setImmediate } from "node:timers/promises";
 
+import { sum } from "../../base/lists.js";
 import type { DataPacketView } from "../../wire/data.js";
 import { type Extension, loadExtensions } from "../experiment/extension.js";
 import type { Run } from "../experiment/model.js";
 import type { Observation } from "../results/observation.js";
 import { References } from "../results/references.js";
 import { resultOf, type RunResult } from "../results/result.js";
+import { Growth, Series, stepOf } from "../results/series.js";
 import { leastCostRoutes } from "../topology/graph.js";
 import { Consumers, MAX_OPEN_REQUESTS } from "../workload/consumers.js";
 import { Contents } from "../workload/contents.js";
@@ -25,6 +27,8 @@ export interface SimExtension extends Extension {
 export interface ExtensionRun {
   /** The warm-up is over. */
   onMeasure?(): void;
+  /** Segments that the scheme answered from a cache of its own, since the start or since `onMeasure`. */
+  ownHits?(): number;
   /** Further measures, which become further columns. */
   results?(observation: Observation): Record<string, number | null>;
 }
@@ -47,7 +51,9 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   const contents = new Contents(workload, topology.producers.length);
   const onData = options.onData && ((data: DataPacketView): void => options.onData!(data, contents));
   const consumers = new Consumers({ clock, topology, workload, contents, routes, followsPackets: true, onData });
+  const series = (consumers.watcher = new Series(stepOf(workload)));
   let sent = 0;
+  let warmupMs = 0;
   let producerInterests = 0;
   let schemeFetches = 0;
 
@@ -58,6 +64,7 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
     face.receiver = producerOf(contents, (interest) => {
       // A scheme may send Interests of its own, which load the producer too.
       const isMeasured = consumers.observe(interest, "producer");
+      series.add("producerInterests", 1);
       if (isMeasured === undefined) schemeFetches++;
       if (isMeasured ?? sent > workload.warmup) producerInterests++;
     });
@@ -65,6 +72,9 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   const extensions: ExtensionRun[] = [];
   for (const extension of options.extensions ?? (await loadExtensions<SimExtension>(run.extensions)))
     extensions.push((await extension.prepare?.(network, run)) ?? {});
+
+  const ownHits = new Growth(series, "routerHits");
+  const readOwnHits = (): void => ownHits.read(sum(extensions.map((one) => one.ownHits?.() ?? 0)));
 
   const meter = new Meter(network);
   const references = new References(
@@ -79,7 +89,11 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   for await (const batch of requestsOf(workload, topology, run.seed)) {
     for (const request of batch) {
       clock.advance(Math.max(0, origin + request.timeMs - clock.now()));
+      if (series.stepEndedBy(request.timeMs) !== undefined) readOwnHits();
       if (sent === workload.warmup) {
+        if (sent > 0) warmupMs = request.timeMs;
+        readOwnHits();
+        ownHits.reset();
         meter.start();
         for (const extension of extensions) extension.onMeasure?.();
       }
@@ -91,6 +105,7 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
     options.signal?.throwIfAborted();
   }
   while (consumers.open > 0 && clock.step());
+  readOwnHits();
 
   const { warnings, ...counted } = meter.finish();
   if (consumers.refused > 0)
@@ -99,7 +114,15 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   if (missed > 0) warnings.push(`Failures that were due after the run had ended: ${missed}.`);
   const figures = references.finish(consumers.counts, schemeFetches, warnings);
 
-  const observation: Observation = { ...counted, classes: consumers.counts, producerInterests, ...figures, warnings };
+  const observation: Observation = {
+    ...counted,
+    classes: consumers.counts,
+    producerInterests,
+    ...figures,
+    warnings,
+    series,
+    warmupMs,
+  };
   for (const extension of extensions) observation.extra = { ...observation.extra, ...extension.results?.(observation) };
   network.close();
   return resultOf(run, observation);

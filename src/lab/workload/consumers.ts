@@ -48,6 +48,16 @@ interface Fetch extends Filed {
   waiters: Array<{ download: Download; retriesLeft: number }>;
 }
 
+/** Hears of every request, in the warm-up too. */
+export interface RequestWatcher {
+  onRequest(request: Request): void;
+  /** A segment is asked for, for the first time. */
+  onInterest(): void;
+  onRetransmission(): void;
+  onAnswer(request: Request, latencyMs: number, hitShare: number): void;
+  onFailure(request: Request): void;
+}
+
 export interface ConsumerOptions {
   clock: Clock;
   topology: Topology;
@@ -68,6 +78,7 @@ export class Consumers {
   open = 0;
   /** Requests that failed because too many were open. */
   refused = 0;
+  watcher: RequestWatcher | undefined;
   private readonly faces: Face[] = [];
   private readonly pending = new NameTable<Fetch>();
   private lastNonce = 0;
@@ -91,6 +102,7 @@ export class Consumers {
     const counts = isMeasured ? this.counts[request.requestClass] : undefined;
     const download = new Download(request, contents.locate(request), clock.now(), counts);
     if (counts) counts.requests++;
+    this.watcher?.onRequest(request);
     if (this.open++ >= MAX_OPEN_REQUESTS) {
       this.refused++;
       return this.fail(download);
@@ -116,6 +128,7 @@ export class Consumers {
     const hash = tableHash(key);
     const shared = this.fetchOf(consumer, key, hash);
     if (download.counts) download.counts.interests++;
+    this.watcher?.onInterest();
     if (shared) {
       // It has missed the start of the present try, which therefore does not count against it.
       waiter.retriesLeft++;
@@ -163,6 +176,7 @@ export class Consumers {
     if (fetch.waiters.length === 0) return this.pending.remove(fetch);
     const { counts } = fetch.waiters[0].download;
     if (counts) counts.retransmissions++;
+    this.watcher?.onRetransmission();
     this.send(fetch);
   }
 
@@ -171,6 +185,7 @@ export class Consumers {
     download.hasFailed = true;
     this.open--;
     if (download.counts) download.counts.failed++;
+    this.watcher?.onFailure(download.request);
   }
 
   private onData(consumer: number, data: DataPacketView, headers: LinkHeaders): void {
@@ -202,6 +217,7 @@ export class Consumers {
 
     this.open--;
     counts?.latencies.add(clock.now() - download.startedAt);
+    this.watcher?.onAnswer(request, clock.now() - download.startedAt, download.hits / content.segments);
     if (!counts?.origins) return;
     counts.origins.hits += download.hits / content.segments;
     counts.origins.aggregated += download.aggregated / content.segments;

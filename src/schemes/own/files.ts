@@ -21,7 +21,7 @@ export function sourceOf(file: string, importer: string): string | undefined {
 }
 
 /** A file, and all that it imports by path, directly or not. Packages are not among them. */
-function filesOf(entry: string): string[] {
+export function filesOf(entry: string): string[] {
   const files = new Set([realpathSync(entry)]);
   for (const file of files) {
     if (!/\.[cm]?[jt]s$/.test(file)) continue;

@@ -2,12 +2,17 @@ import type { Failure } from "../../experiment/model.js";
 import type { LocalNetwork } from "../local/network.js";
 import type { Meter } from "./meter.js";
 
+/** Where routers answer more slowly than they are asked, a reading is skipped, and the next one counts for it. */
+const MAX_WAITING_READINGS = 3;
+
 /** Carries out a run's failures and repairs: a router's process is killed, and a link's relay goes silent. */
 export class Failures {
   private readonly changes: Array<{ atMs: number; step: number; failure: Failure }>;
   /** Failures may overlap: a router is down while it is in any. */
   private readonly depths: number[];
   private readonly restarts: Array<Promise<unknown> | undefined> = [];
+  private reading: Promise<unknown> = Promise.resolve();
+  private waitingReadings = 0;
 
   constructor(
     failures: readonly Failure[],
@@ -43,8 +48,12 @@ export class Failures {
     this.depths[router] += step;
     if (this.depths[router] === 0) {
       // Requests go on while it starts. If it does not, the next reading of its metrics says why.
-      this.restarts[router] = service.start(this.signal).catch(() => undefined);
+      this.restarts[router] = service
+        .start(this.signal)
+        .catch(() => undefined)
+        .finally(() => (this.restarts[router] = undefined));
     } else if (step > 0 && this.depths[router] === 1) {
+      await this.reading;
       await this.read(router);
       await service.stop("SIGKILL");
       this.meter.forget(router);
@@ -53,7 +62,20 @@ export class Failures {
 
   /** Has the meter read every router that is not in a failure. */
   async readAll(): Promise<void> {
+    await this.reading;
     await Promise.all(this.depths.map(async (depth, router) => depth === 0 && this.read(router)));
+  }
+
+  /** Reads the routers that are up while requests go on. One that does not answer is left to the next `readAll`. */
+  readMeanwhile(then: () => void): void {
+    if (this.waitingReadings >= MAX_WAITING_READINGS) return;
+    this.waitingReadings++;
+    this.reading = this.reading.then(async () => {
+      const up = [...this.depths.keys()].filter((router) => this.depths[router] === 0 && !this.restarts[router]);
+      await Promise.allSettled(up.map((router) => this.meter.read(router)));
+      this.waitingReadings--;
+      then();
+    });
   }
 
   private async read(router: number): Promise<void> {

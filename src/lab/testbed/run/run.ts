@@ -11,7 +11,9 @@ import { loadExtensions } from "../../experiment/extension.js";
 import type { Run } from "../../experiment/model.js";
 import type { Observation } from "../../results/observation.js";
 import { References, type Room } from "../../results/references.js";
-import { resultOf, rounded, type RunResult, type Watchers } from "../../results/result.js";
+import { resultOf, type RunResult, type Watchers } from "../../results/result.js";
+import { rounded } from "../../results/rounding.js";
+import { Growth, Series, stepOf } from "../../results/series.js";
 import { leastCostRoutes } from "../../topology/graph.js";
 import { Contents } from "../../workload/contents.js";
 import { requestsOf } from "../../workload/requests.js";
@@ -26,10 +28,14 @@ import { Meter } from "./meter.js";
 
 /** A workload that takes longer than it should by more than this share gets a warning. */
 const TOLERATED_SLIP = 0.05;
+/** Each step of the series costs a reading of every router's metrics. */
+const LEAST_STEP_MS = 500;
 
 export interface LiveExtension extends DeployExtension {
   /** Adds what only the scheme's own metrics show, to a run that has a controller. */
   observe?(observation: Observation, meter: Meter): void;
+  /** Segments that the scheme answered from a cache of its own, in such a run. */
+  ownHits?(meter: Meter): number;
 }
 
 /** Carries out runs one after another, each on daemons of its own. */
@@ -97,11 +103,18 @@ async function measure(
   const { consumers } = traffic;
   const meter = new Meter(spec, network);
   const failures = new Failures(run.failures, network, meter, signal);
+  const extensions = spec.controller ? await loadExtensions<LiveExtension>(run.extensions) : [];
+  const series = (consumers.watcher = new Series(stepOf(workload, LEAST_STEP_MS)));
+  const [hits, fetches] = [new Growth(series, "routerHits"), new Growth(series, "producerInterests")];
+  const countHits = (timeMs?: number): void =>
+    hits.read(meter.count("cairn_cs_hits_total") + sum(extensions.map((one) => one.ownHits?.(meter) ?? 0)), timeMs);
   // With no request under way, the routers' counters and the consumers' speak of the same requests.
   const readAtRest = async (): Promise<number> => {
     while (consumers.open > 0) await setTimeout(5, undefined, { signal });
     const restedAt = performance.now();
     await failures.readAll();
+    countHits();
+    fetches.read(traffic.producerInterests);
     return restedAt;
   };
 
@@ -109,14 +122,20 @@ async function measure(
   const rooms = spec.configs.map(({ cache }) => configSchema.shape.cache.parse(cache) as Room);
   const references = new References(run, traffic.routes, rooms);
   const pacer = new Pacer(signal);
-  let [sent, startedAt, slippedBefore] = [0, 0, 0];
+  let [sent, startedAt, slippedBefore, warmupMs] = [0, 0, 0, 0];
   for await (const batch of requestsOf(workload, topology, run.seed)) {
     for (const request of batch) {
       while (failures.nextAtMs <= request.timeMs) await pacer.until(failures.nextAtMs).then(() => failures.next());
       await pacer.until(request.timeMs);
+      const endedMs = series.stepEndedBy(request.timeMs);
+      if (endedMs !== undefined) {
+        fetches.read(traffic.producerInterests);
+        failures.readMeanwhile(() => countHits(endedMs));
+      }
       if (sent === workload.warmup) {
+        if (sent > 0) warmupMs = request.timeMs;
         await pacer.pause(async () => void (await readAtRest()));
-        meter.reset();
+        for (const counter of [meter, hits, fetches]) counter.reset();
         [traffic.producerInterests, startedAt, slippedBefore] = [0, performance.now(), pacer.slippedMs];
       }
       consumers.request(request, ++sent > workload.warmup);
@@ -140,9 +159,10 @@ async function measure(
     // A live producer cannot tell a scheme's own Interests from the consumers'.
     ...references.finish(consumers.counts, spec.controller ? Infinity : 0, warnings),
     warnings,
+    series,
+    warmupMs,
   };
-  if (spec.controller)
-    for (const one of await loadExtensions<LiveExtension>(run.extensions)) one.observe?.(observation, meter);
+  for (const one of extensions) one.observe?.(observation, meter);
   // Routers count the links before them; the consumer's own is one more. What a controller places has no one origin.
   const hops = meter.count("cairn_response_hops_sum") / meter.count("cairn_response_hops_count") + 1;
   return { ...resultOf(run, observation), meanHops: spec.controller ? null : rounded(hops) };
