@@ -31,6 +31,8 @@ export class DatagramChannel implements DatagramListener {
 
   /** By host, then by port. */
   private readonly byPeer = new Map<string, Map<number, DatagramFace[]>>();
+  /** Datagrams come in runs from one sender, whom a batched socket names by the same object. */
+  private last: { sender: Endpoint; face: DatagramFace } | undefined = undefined;
   private readonly ticker: Timer;
   private now: number;
 
@@ -47,6 +49,7 @@ export class DatagramChannel implements DatagramListener {
   /** Takes over from an on-demand face to the same peer. Of two others, a neighbour's gets what arrives. */
   attach(face: DatagramFace): void {
     const { host, port } = face.peer;
+    this.last = undefined;
     const [rival] = this.facesTo(face.peer);
     if (rival?.persistency === "on-demand") rival.close();
     const others = this.facesTo(face.peer);
@@ -56,6 +59,7 @@ export class DatagramChannel implements DatagramListener {
 
   detach(face: DatagramFace): void {
     const { host, port } = face.peer;
+    this.last = undefined;
     const byPort = this.byPeer.get(host);
     const others = this.facesTo(face.peer).filter((other) => other !== face);
     if (others.length > 0) byPort!.set(port, others);
@@ -63,13 +67,9 @@ export class DatagramChannel implements DatagramListener {
   }
 
   receive(sender: Endpoint, bytes: Buffer, start: number, end: number): void {
-    const { group, isEthernet } = this.kind;
-    const faces = this.facesTo(group ?? sender);
-    // Nothing can be sent to UDP's port 0.
-    const face = faces.length > 0 ? faces[0] : sender.port > 0 || isEthernet ? this.accept?.(sender) : undefined;
+    const face = sender === this.last?.sender ? this.last.face : this.faceFor(sender);
     if (!face) return;
     face.heardAt = this.now;
-    if (group) face.sender = `${sender.host} ${sender.port}`;
     face.receiveDatagram(bytes, start, end);
   }
 
@@ -99,6 +99,17 @@ export class DatagramChannel implements DatagramListener {
     for (const face of this.faces()) {
       if (face.persistency === "on-demand" && this.now - face.heardAt > IDLE_TIMEOUT_MS) face.close();
     }
+  }
+
+  private faceFor(sender: Endpoint): DatagramFace | undefined {
+    const { group, isEthernet } = this.kind;
+    // Nothing can be sent to UDP's port 0.
+    const face =
+      this.facesTo(group ?? sender).at(0) ?? (sender.port > 0 || isEthernet ? this.accept?.(sender) : undefined);
+    if (!face) return undefined;
+    if (group) face.sender = `${sender.host} ${sender.port}`;
+    this.last = { sender, face };
+    return face;
   }
 
   private facesTo({ host, port }: Endpoint): readonly DatagramFace[] {

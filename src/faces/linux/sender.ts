@@ -36,6 +36,10 @@ class Train {
   each = 0;
   bytes = 0;
   count = 0;
+  /** Datagrams that lie end to end in the block are one piece of the message. */
+  pieces = 0;
+  pieceStart = 0;
+  pieceEnd = 0;
   /** Where each datagram is in the block. */
   readonly starts = new Int32Array(BATCH);
 
@@ -148,11 +152,16 @@ export class Sender {
       train = route.train = this.trains[this.trainCount++];
       train.route = route;
       train.each = size;
-      train.bytes = train.count = 0;
+      train.bytes = train.count = train.pieces = 0;
       messages.setName(train.message, route.sockaddr);
     }
     if (train.count < 2) messages.setSegmentSize(train.message, train.count === 0 ? 0 : train.each);
-    messages.setPiece(train.message, train.count, this.filled, size);
+    if (train.count === 0 || train.pieceEnd !== this.filled) {
+      train.pieces++;
+      train.pieceStart = this.filled;
+    }
+    train.pieceEnd = this.filled + size;
+    messages.setPiece(train.message, train.pieces - 1, train.pieceStart, train.pieceEnd - train.pieceStart);
     train.starts[train.count++] = this.filled;
     train.bytes += size;
     this.filled += size;
