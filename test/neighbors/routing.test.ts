@@ -52,8 +52,9 @@ describe("a registered prefix", () => {
 
   test("is not sought through a neighbour that is just as far from it", async () => {
     const net = await networkOf([...CHAIN, ["a", "c"]]);
+    net.end("c", "a").delayMs = 30; // so that a hears b first
     net.producer("c", "/video");
-    net.run(100);
+    net.run(200);
     for (const at of "ab") expect(nextHops(net, at, "/video")).toEqual([{ via: "c", cost: 1, hops: 2 }]);
   });
 
