@@ -12,7 +12,7 @@ import { readText } from "./text-file.js";
  * Which values are text is known from a schema, in `validate`. Secrets cannot wait for that: an experiment hands
  * them on to its routers inside settings that only the router reads.
  */
-export const SECRET_KEYS = ["key", "secret"];
+export const SECRET_KEYS = ["key", "secret", "password"];
 
 /** How many values a file may have for each character, once its aliases are written out. */
 const MAX_EXPANSION = 100;
