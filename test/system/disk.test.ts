@@ -1,19 +1,19 @@
 // The disk tier under kills, a full disk and damage. The full disk needs root, to mount a small file system.
 import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 
 import { seededRandom } from "../../src/base/random.js";
 import { ask, committed, fill, inState, range, serve, startOn, statusOf, storageEndOf } from "../store/disk/rig.js";
 import { scratch } from "../support/processes.js";
 
 const LONG = 1_200_000;
+const random = seededRandom(1);
 
 test("after each of 50 kills under load, no wrong byte is served", { timeout: LONG }, async () => {
-  const random = seededRandom(1);
   const folder = scratch();
   // Small enough that the log goes round.
   const disk = { maxBytes: 2 ** 22 };
@@ -44,6 +44,16 @@ test("after each of 50 kills under load, no wrong byte is served", { timeout: LO
   expect(statSync(join(folder, "blocks.mdb")).size).toBeLessThanOrEqual(disk.maxBytes);
 });
 
+test("after maxBytes is lowered, the file shrinks and the newest packets stay", async () => {
+  const folder = scratch();
+  const first = await startOn(folder);
+  await fill(first, range(0, 5000));
+  await first.stop();
+  const second = await startOn(folder, { maxBytes: 2 ** 21 });
+  expect((await ask(second, range(4500, 5000))).right).toHaveLength(500);
+  expect(statSync(join(folder, "blocks.mdb")).size).toBeLessThanOrEqual(2 ** 21);
+});
+
 test("what was stored 2 s before a kill of both processes is served", async () => {
   const folder = scratch();
   const first = await startOn(folder);
@@ -63,7 +73,7 @@ test("a full disk is logged, still serves, and is written again once it has room
   await committed(daemon);
   await fill(daemon, range(300, 3000));
   await inState(daemon, "full");
-  expect(daemon.logs("the disk is full; new Data is kept in memory only")).toHaveLength(1);
+  expect(daemon.logs("the disk is full or refuses writes; new Data is kept in memory only")).toHaveLength(1);
   await fill(daemon, range(3000, 3100));
   expect((await statusOf(daemon)).disk.skipped).toBeGreaterThanOrEqual(100);
   expect((await ask(daemon, range(3095, 3100))).right).toHaveLength(5);
@@ -77,57 +87,49 @@ test("a full disk is logged, still serves, and is written again once it has room
   expect((await ask(again, [...range(0, 300), ...range(4000, 4300)])).right).toHaveLength(600);
 });
 
-test(
-  "however the file is damaged, the router goes on, serves no wrong byte, and stores again",
-  { timeout: LONG },
-  async () => {
-    const random = seededRandom(2);
-    const below = (bound: number) => Math.floor(random() * bound);
-    const noise = (bytes: number) => Buffer.from(Array.from({ length: bytes }, () => below(256)));
-    const sound = scratch();
-    const first = await startOn(sound);
-    await fill(first, range(0, 2000));
-    await first.stop();
+const below = (bound: number) => Math.floor(random() * bound);
+const noise = (bytes: number) => Buffer.from(Array.from({ length: bytes }, () => below(256)));
+/** But for the first two, which say where LMDB's tree is. */
+const inEachPage = (change: (page: Buffer) => void) => (file: Buffer) => {
+  for (let at = 2 * 4096; at < file.length; at += 4096) change(file.subarray(at, at + 4096));
+  return file;
+};
+const DAMAGES: Record<string, (file: Buffer) => Buffer> = {
+  "a bit in each page's middle": inEachPage((page) => (page[1000 + below(2000)] ^= 4)),
+  "each page's header": inEachPage((page) => noise(64).copy(page)),
+  "each page's end": inEachPage((page) => noise(64).copy(page, 4096 - 64)),
+  "the first two pages": (file) => (noise(8192).copy(file), file),
+  "zeros in the middle": (file) => file.fill(0, file.length >> 2, file.length >> 1),
+  "cut in half": (file) => file.subarray(0, file.length >> 1),
+  "cut to a few bytes": (file) => file.subarray(0, 100),
+};
 
-    const inEachPage = (file: Buffer, from: number, change: (page: Buffer) => void) => {
-      for (let at = from * 4096; at < file.length; at += 4096) change(file.subarray(at, at + 4096));
-      return file;
-    };
-    const damages: Record<string, (file: Buffer) => Buffer> = {
-      "a bit in each page's middle": (file) => inEachPage(file, 2, (page) => (page[1000 + below(2000)] ^= 4)),
-      "each page's header": (file) => inEachPage(file, 2, (page) => noise(64).copy(page)),
-      "each page's end": (file) => inEachPage(file, 2, (page) => noise(64).copy(page, 4096 - 64)),
-      "the first two pages": (file) => (noise(8192).copy(file), file),
-      "zeros in the middle": (file) => file.fill(0, file.length >> 2, file.length >> 1),
-      "cut in half": (file) => file.subarray(0, file.length >> 1),
-      "cut to a few bytes": (file) => file.subarray(0, 100),
-    };
-    for (const [what, damage] of Object.entries(damages)) {
-      for (const isRunning of [false, true]) {
-        const folder = scratch();
-        const file = join(folder, "blocks.mdb");
-        cpSync(sound, folder, { recursive: true });
-        if (!isRunning) writeFileSync(file, damage(readFileSync(file)));
-        const daemon = await startOn(folder);
-        if (isRunning) writeFileSync(file, damage(readFileSync(file)));
-        const label = `${what}, ${isRunning ? "while running" : "before the start"}`;
-        expect((await ask(daemon, range(0, 2000))).wrong, label).toEqual([]);
+describe.each(["before the start", "while running"])(
+  "with damage %s, a router serves no wrong byte and stores again",
+  (when) => {
+    test.each(Object.keys(DAMAGES))("%s", async (what) => {
+      const folder = scratch();
+      const file = join(folder, "blocks.mdb");
+      let daemon = await startOn(folder);
+      await fill(daemon, range(0, 1000));
+      await (when === "while running" ? committed(daemon) : daemon.stop());
+      writeFileSync(file, DAMAGES[what](readFileSync(file)));
+      if (when === "before the start") daemon = await startOn(folder);
+      expect((await ask(daemon, range(0, 1000))).wrong).toEqual([]);
 
-        // Some damage shows only at a write, and what is written then is lost with the file.
-        let kept = 0;
-        for (let from = 10_000; kept < 200 && from < 12_000; from += 200) {
-          await inState(daemon, "up");
-          await fill(daemon, range(from, from + 200));
-          await committed(daemon);
-          const { right, wrong } = await ask(daemon, range(from, from + 200));
-          expect(wrong, label).toEqual([]);
-          kept = right.length;
-        }
-        const { entries, damaged } = (await statusOf(daemon)).disk;
-        expect(kept, label).toBe(200);
-        expect(damaged > 0 || entries >= 2200, label).toBe(true);
-        expect(await daemon.stop(), label).toBe(0);
+      // Some damage shows only at a write, and what is written then is lost with the file.
+      let kept = 0;
+      for (let from = 10_000; kept < 200 && from < 12_000; from += 200) {
+        await inState(daemon, "up");
+        await fill(daemon, range(from, from + 200));
+        await committed(daemon);
+        const { right, wrong } = await ask(daemon, range(from, from + 200));
+        expect(wrong).toEqual([]);
+        kept = right.length;
       }
-    }
+      expect(kept, daemon.stderr).toBe(200);
+      expect((await statusOf(daemon)).disk.damaged, daemon.stderr).toBeGreaterThan(0);
+      expect(await daemon.stop()).toBe(0);
+    });
   },
 );

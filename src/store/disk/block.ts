@@ -112,6 +112,12 @@ export function readHead(head: Buffer): { rows: Row[]; lost: number } {
   return { rows, lost: head.readUInt32LE(Header.Rows) - rows.length };
 }
 
+/** The size of the block that has these rows, if they tell: its first record lies at its end. */
+export function blockBytesOf(rows: readonly Row[]): number | undefined {
+  const first = rows.find(({ size }) => size > 0);
+  return first && offsetOf(first.address) + RecordField.Packet + first.size;
+}
+
 export function packetAt(block: Buffer, address: number): Buffer {
   const offset = offsetOf(address);
   const start = offset + RecordField.Packet;

@@ -280,7 +280,8 @@ export class RealDisk implements Disk {
     this.state = state;
     const { path } = this.settings;
     if (state !== "up") this.failures++;
-    if (state === "full") this.log.error({ path, cause }, "the disk is full; new Data is kept in memory only");
+    if (state === "full")
+      this.log.error({ path, cause }, "the disk is full or refuses writes; new Data is kept in memory only");
     else if (state === "failed") this.log.error({ path, cause }, "the disk has failed; forwarding goes on from memory");
     else if (before !== "starting") this.log.info({ path }, "the disk works again");
   }

@@ -24,7 +24,8 @@ const PAGE_HEADER_BYTES = 64;
 /** How `maxBytes` is divided. */
 export interface Layout {
   blockBytes: number;
-  blocks: number;
+  /** For all blocks together. */
+  logBytes: number;
   blocksPerCommit: number;
   /** Names and their prefixes in the index. */
   indexNodes: number;
@@ -37,7 +38,7 @@ export function layoutOf(maxBytes: number): Layout {
   const blocksPerCommit = Math.min(64, Math.ceil(maxBytes / bytes / 64));
   return {
     blockBytes: bytes - PAGE_HEADER_BYTES,
-    blocks: Math.floor((maxBytes * 7) / 8 / bytes),
+    logBytes: Math.floor((maxBytes * 7) / 8),
     blocksPerCommit,
     indexNodes: Math.min(2 ** 24, Math.max(2 ** 14, Math.floor(maxBytes / 128))),
   };

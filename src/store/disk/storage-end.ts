@@ -1,7 +1,7 @@
 // The process that touches the disk: `node storage-end.js BLOCKS_FILE FORMAT_FILE MAX_BYTES [--empty]`. The name is the NEC paper's.
 // It is apart from the router because LMDB maps its file, so that a slow disk stops whoever reads it and a damaged file
 // can crash them. One thread writes and one reads. Both simply block, and end when the router's sockets close.
-import { openSync, readSync, rmSync, statSync, writeSync } from "node:fs";
+import { openSync, readSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
 import { constants } from "node:os";
 import { isMainThread, Worker } from "node:worker_threads";
 
@@ -19,15 +19,15 @@ import {
   type Trouble,
   WRITES_FD,
 } from "./messages.js";
-import { MAX_BLOCK_BYTES } from "./settings.js";
+import { layoutOf, MAX_BLOCK_BYTES } from "./settings.js";
 
 type Blocks = RootDatabase<Buffer, number>;
 
 const [file, formatFile, maxBytes, flag] = process.argv.slice(2);
 
-function openBlocks(): Blocks {
+function openBlocks(path = file): Blocks {
   return open<Buffer, number>({
-    path: file,
+    path,
     noSubdir: true,
     encoding: "binary",
     // Address space only. With room to spare, the map never moves under the reading thread.
@@ -37,6 +37,37 @@ function openBlocks(): Blocks {
   });
 }
 
+const numbersIn = (blocks: Blocks): number[] =>
+  [...blocks.getKeys()].filter((key) => Number.isSafeInteger(key) && key >= 0).sort((a, b) => a - b);
+
+/** An LMDB file never shrinks. So after `maxBytes` has been lowered, the newest blocks move to a new one. */
+async function shrink(): Promise<void> {
+  const copy = `${file}.new`;
+  const clear = (): void => [copy, `${copy}-lock`].forEach((path) => rmSync(path, { force: true }));
+  clear();
+  if ((statSync(file, { throwIfNoEntry: false })?.size ?? 0) <= 1.25 * Number(maxBytes) + 2 ** 18) return;
+  const layout = layoutOf(Number(maxBytes));
+  const [from, to] = [openBlocks(), openBlocks(copy)];
+  let room = layout.logBytes;
+  const left = numbersIn(from);
+  try {
+    while (left.length > 0 && room > 0) {
+      to.transactionSync(() => {
+        for (const number of left.splice(-layout.blocksPerCommit).reverse()) {
+          const block = from.getBinary(number);
+          if (block && (room -= block.length) >= 0) to.putSync(number, block);
+        }
+      });
+    }
+  } catch (error) {
+    // With no room for a copy, the newest that fitted will do.
+    if (troubleOf(error) !== "full") throw error;
+  }
+  await Promise.all([from.close(), to.close()]);
+  renameSync(copy, file);
+  clear();
+}
+
 async function write(): Promise<void> {
   // A signal to the whole group is for the router, which has its last blocks to hand over.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGXFSZ"]) process.on(signal, () => undefined);
@@ -44,13 +75,15 @@ async function write(): Promise<void> {
   (await import("./folder.js")).lock(openSync(formatFile, "r"), { wait: true });
   rmSync(`${file}-lock`, { force: true });
   if (flag === "--empty") rmSync(file, { force: true });
+  await shrink();
+  rmSync(`${file}-lock`, { force: true });
 
   const blocks = openBlocks();
   const { ino } = statSync(file);
-  const numbers = [...blocks.getKeys()].filter((key) => Number.isSafeInteger(key) && key >= 0);
+  const numbers = numbersIn(blocks);
   blocks.resetReadTxn();
   new Worker(new URL(import.meta.url), { argv: process.argv.slice(2) }).unref();
-  report({ blocks: numbers.sort((a, b) => a - b) });
+  report({ blocks: numbers });
 
   const request = Buffer.alloc(REQUEST_BYTES);
   const block = Buffer.alloc(MAX_BLOCK_BYTES);
@@ -128,8 +161,9 @@ function end(): void {
 
 function troubleOf(error: unknown): Trouble {
   const { code } = error as { code?: unknown };
-  const { ENOSPC, EDQUOT, EFBIG } = constants.errno;
-  if (code === ENOSPC || code === EDQUOT || code === EFBIG) return "full";
+  const { ENOSPC, EDQUOT, EFBIG, EIO } = constants.errno;
+  // LMDB gives EIO for a write that was cut short, as the first one to a full disk is.
+  if (code === ENOSPC || code === EDQUOT || code === EFBIG || code === EIO) return "full";
   // LMDB's own codes are negative, and what JavaScript throws here comes of nonsense in the file.
   const isDamage = (typeof code === "number" && code < 0) || /MDB_/.test(messageOf(error));
   return isDamage || error instanceof RangeError || error instanceof TypeError ? "damaged" : "failed";

@@ -7,7 +7,7 @@ import { TokenBucket } from "../../base/token-bucket.js";
 import { DataPacketView } from "../../wire/data.js";
 import type { InterestView } from "../../wire/interest.js";
 import type { NameKey } from "../../wire/name.js";
-import { blockOf, BlockWriter, readHead, type Row } from "./block.js";
+import { blockBytesOf, blockOf, BlockWriter, readHead, type Row } from "./block.js";
 import { DiskIndex, type Node } from "./disk-index.js";
 import type { Disk, DiskState, Reading } from "./disk.js";
 import { type Layout, layoutOf } from "./settings.js";
@@ -42,6 +42,8 @@ export class DiskTier {
   /** Packets not written, because the disk was behind, full or failed. */
   skipped = 0;
   damaged = 0;
+  /** Of the blocks in use. */
+  bytes = 0;
   /** Blocks below this are near their end, or gone. */
   agingBelow = 0;
   /** Resolves when the index has first been loaded. */
@@ -50,7 +52,7 @@ export class DiskTier {
   private readonly layout: Layout;
   private index = new DiskIndex();
   /** The nodes added for each block, oldest block first. A node may have moved or gone since. */
-  private readonly log = new Map<number, Node[]>();
+  private readonly log = new Map<number, { bytes: number; nodes: Node[] }>();
   private writer: BlockWriter | undefined;
   private newestNodes: Node[] = [];
   private nextBlock = 0;
@@ -83,11 +85,6 @@ export class DiskTier {
 
   get size(): number {
     return this.index.size;
-  }
-
-  /** Of the blocks in use. */
-  get bytes(): number {
-    return this.log.size * this.layout.blockBytes;
   }
 
   get indexBytes(): number {
@@ -269,17 +266,19 @@ export class DiskTier {
   private writerFor(bytes: number): BlockWriter {
     if (this.writer && this.writer.room >= bytes) return this.writer;
     const block = this.nextBlock++;
-    this.addBlock(block);
+    this.addBlock(block, this.layout.blockBytes);
     return (this.writer = new BlockWriter(block, this.disk.begin(block, this.layout.blockBytes)));
   }
 
   /** Makes room first. */
-  private addBlock(block: number): void {
+  private addBlock(block: number, bytes: number): void {
     const { log, index, layout } = this;
-    for (const [oldest, nodes] of log) {
-      if (log.size < layout.blocks && index.nodes < layout.indexNodes) break;
-      if (log.size < layout.blocks) this.env.limitHits.add("diskIndex");
-      for (const node of nodes) {
+    this.bytes += bytes;
+    for (const [oldest, held] of log) {
+      if (this.bytes <= layout.logBytes && index.nodes < layout.indexNodes) break;
+      if (this.bytes <= layout.logBytes) this.env.limitHits.add("diskIndex");
+      this.bytes -= held.bytes;
+      for (const node of held.nodes) {
         if (blockOf(index.addressOf(node)) !== oldest) continue;
         index.remove(node);
         this.evictions++;
@@ -287,8 +286,8 @@ export class DiskTier {
       log.delete(oldest);
       this.disk.drop(oldest);
     }
-    log.set(block, (this.newestNodes = []));
-    const fill = Math.max(log.size / layout.blocks, index.nodes / layout.indexNodes);
+    log.set(block, { bytes, nodes: (this.newestNodes = []) });
+    const fill = Math.max(this.bytes / layout.logBytes, index.nodes / layout.indexNodes);
     this.agingBelow = Math.max(this.agingBelow, block + 1 - Math.ceil((0.75 * log.size) / fill));
   }
 
@@ -297,6 +296,7 @@ export class DiskTier {
     this.close();
     this.index = new DiskIndex();
     this.log.clear();
+    this.bytes = 0;
     this.writer = undefined;
     this.agingBelow = blocks[0] ?? this.nextBlock;
     const { loads } = this;
@@ -334,14 +334,15 @@ export class DiskTier {
     }
     const { rows, lost } = readHead(head);
     if (lost > 0) this.countDamage(lost);
-    this.addBlock(block);
+    // It may have been written under another `maxBytes`.
+    this.addBlock(block, blockBytesOf(rows) ?? this.layout.blockBytes);
     this.nextBlock = Math.max(this.nextBlock, block + 1);
     const { index } = this;
     const now = this.env.clock.now();
     const toWall = this.wallOffset();
     for (const { key, size, address, storedAt, freshUntil } of rows) {
       if (size === 0) {
-        const erased = this.log.get(blockOf(address))?.find((node) => index.addressOf(node) === address);
+        const erased = this.log.get(blockOf(address))?.nodes.find((node) => index.addressOf(node) === address);
         if (erased) index.remove(erased);
         continue;
       }

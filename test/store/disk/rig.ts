@@ -22,7 +22,7 @@ export const committed = (daemon: RunningDaemon) =>
   eventually(async () => expect(await daemon.metric("cairn_disk_backlog_bytes")).toBe(0));
 
 export const inState = (daemon: RunningDaemon, state: string) =>
-  eventually(async () => expect(await daemon.metric("cairn_disk_state", { state })).toBe(1));
+  eventually(async () => expect(await daemon.metric("cairn_disk_state", { state }), daemon.stderr).toBe(1));
 
 /** The process id of its storage end, or 0. Linux only. */
 export function storageEndOf({ process: { pid } }: RunningDaemon) {
