@@ -111,8 +111,22 @@ describe("gain", () => {
 
   test("does not spill to a neighbour that is further away than the producer", async () => {
     const { net, ask } = await beside("gain", 12);
+    let copies = 0;
+    net.end("a", "b").loses = ({ key }) => ((copies += Number(key.endsWith("gain-copy"))), false);
     ask("xxxy".repeat(10));
-    expect(held(net.routers.b)).toEqual([]);
+    expect(copies).toBe(0);
+  });
+
+  test("a neighbour values a copy at what it saves less the link to it", async () => {
+    const { net, ask } = await beside("gain", 9);
+    ask("xxxy".repeat(10));
+    expect(held(net.routers.b)).toEqual(["/y"]);
+    const [own] = [net.app("b"), net.producer("b", "/own", { delayMs: 4 })];
+    for (let round = 0; round < 30; round++) {
+      net.fetch(own, "/own");
+      ask("xxxy");
+    }
+    expect(held(net.routers.b)).toEqual(["/own"]);
   });
 
   test("says nothing while no request comes, and spills as before after the silence", async () => {
