@@ -11,6 +11,8 @@ const TIMEOUT_MS = 500;
 const RELIABLE_EXTRA_MS = 3500;
 /** Roughly what the bookkeeping of a fragment takes. */
 const FRAGMENT_OVERHEAD = 128;
+/** Hop fields take up to this many times their size on the wire. */
+const FIELD_OVERHEAD = 16;
 const MAX_PACKETS_PER_FACE = 256;
 
 interface Partial {
@@ -50,8 +52,8 @@ export class Reassembler {
     }
     partial.pieces.set(fragIndex, bytes.toString("latin1", fragmentStart, fragmentEnd));
     if (fragIndex === 0) partial.headers = frame.headers;
-    // The first fragment's hop fields keep the bytes of its frame alive.
-    const charge = FRAGMENT_OVERHEAD + fragmentEnd - fragmentStart + (frame.headers.fields ? bytes.length : 0);
+    const fieldBytes = (frame.headers.fields?.encodedSize ?? 0) * FIELD_OVERHEAD;
+    const charge = FRAGMENT_OVERHEAD + fragmentEnd - fragmentStart + fieldBytes;
     partial.charged += charge;
     this.bytes += charge;
 

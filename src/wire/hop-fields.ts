@@ -88,11 +88,11 @@ class Item {
   ) {}
 
   get length(): number {
-    return this.field ? this.field.size(this.value) : (this.value as Buffer).length;
+    return this.field ? this.field.size(this.value) : (this.value as string).length;
   }
 
   write(bytes: Buffer, at: number): number {
-    return this.field ? this.field.write(bytes, at, this.value) : at + (this.value as Buffer).copy(bytes, at);
+    return this.field ? this.field.write(bytes, at, this.value) : writeBinary(bytes, at, this.value as string);
   }
 }
 
@@ -111,7 +111,7 @@ export class HopFields {
     let item = this.first;
     while (item && item.type !== field.type) item = item.next;
     if (!item || item.field === field) return item?.value as T | undefined;
-    if (!item.field) return field.decode(item.value as Buffer);
+    if (!item.field) return field.decode(Buffer.from(item.value as string, "latin1"));
     // In memory, another scheme's field of this type: read it as if it had crossed a wire.
     const bytes = Buffer.alloc(item.length);
     item.write(bytes, 0);
@@ -124,8 +124,8 @@ export class HopFields {
     return this;
   }
 
-  /** @internal */
-  setEncoded(type: number, value: Buffer): void {
+  /** @internal `value` has one character to a byte. A view of the bytes would keep all that came with them alive. */
+  setEncoded(type: number, value: string): void {
     this.first = put(this.first, type, undefined, value);
   }
 

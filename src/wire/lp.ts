@@ -165,7 +165,7 @@ export class LpFrame implements Numbering {
       default:
         if (type < 800 || type > 959 || type % 4 !== 0) throw new MalformedPacket(`unknown link header ${type}`);
         if (!isHopFieldType(type) || length > MAX_HOP_FIELD_SIZE) break;
-        (headers.fields ??= new HopFields()).setEncoded(type, element.bytes.subarray(element.valueStart, element.end));
+        (headers.fields ??= new HopFields()).setEncoded(type, element.binary());
     }
   }
 }

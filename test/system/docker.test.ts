@@ -83,6 +83,12 @@ describe.runIf(process.env.CAIRN_DOCKER_TESTS)("docker-compose.yml", { timeout: 
     await expect(beside("consumers", program, ...args)).rejects.toThrow("ECONNREFUSED");
   });
 
+  test("the image batches UDP", async () => {
+    const code =
+      "fetch('http://127.0.0.1:9363/status').then((answer) => answer.json()).then(({ udp }) => console.log(udp))";
+    expect(await beside("origin", "node", "-e", code)).toBe("batched");
+  });
+
   test("promtool accepts the configuration, the rules and the metrics", async () => {
     const checker = ["run", "--rm", "-T", "--entrypoint", "promtool", "prometheus"];
     expect(await compose(...checker, "check", "config", "/etc/prometheus/prometheus.yml")).toMatch(/\d+ rules found/);

@@ -67,7 +67,7 @@ test.each([
   [fields.RouterId, "01"],
 ] as any[])("a value out of range counts as absent: case %#", (field, hex) => {
   const received = new HopFields();
-  received.setEncoded(field.type, Buffer.from(hex, "hex"));
+  received.setEncoded(field.type, Buffer.from(hex, "hex").toString("latin1"));
   expect(received.get(field)).toBeUndefined();
 });
 
