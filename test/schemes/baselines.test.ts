@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 
 import { lineOfRouters } from "../../src/testing/index.js";
 import { Network } from "../support/network.js";
+import { data } from "../support/packets.js";
 
 const capacity = [10, 10, 0, 10, 10];
 
@@ -45,4 +46,15 @@ test.each([
   ["r2", "r1", "r0"].forEach((at, index) =>
     expect(Math.abs(net.routers[at].store.size / 2000 - expected[index])).toBeLessThan(0.025),
   );
+});
+
+test("probcache counts a store that answers as part of the path", async () => {
+  const net = await Network.chain(3, { placement: { name: "probcache", timeWindow: 3 }, capacity: 500 });
+  const consumer = net.app("r0");
+  for (let item = 0; item < 400; item++) {
+    net.routers.r2.store.insert(data(`/${item}`));
+    net.fetch(consumer, `/${item}`);
+  }
+  // At r1, x = 1 of c = 3, and N = 3 stores' worth.
+  expect(Math.abs(net.routers.r1.store.size / 400 - 1 / 3)).toBeLessThan(0.06);
 });

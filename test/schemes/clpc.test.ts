@@ -2,11 +2,12 @@ import { describe, expect, test } from "vitest";
 
 import { levelsFrom, levelsSchema } from "../../src/schemes/clpc/levels.js";
 import { Row } from "../../src/schemes/clpc/table.js";
+import { lineOfRouters } from "../../src/testing/index.js";
 import { MeanLevel, RequestCount, RequestLevel } from "../../src/wire/fields.js";
 import { HopFields } from "../../src/wire/hop-fields.js";
 import { keyOf } from "../../src/wire/name.js";
 import { configOf, Network } from "../support/network.js";
-import { interest } from "../support/packets.js";
+import { data, interest } from "../support/packets.js";
 
 const at = (level?) => new HopFields().set(RequestLevel, level);
 const sent = (tap) =>
@@ -32,10 +33,8 @@ describe("clpc", () => {
     [{ f: -1, dd: 2 }, ["r0", "r2"]],
     [{ dd: 5 }, []],
   ])("on an unbranched path, %o leaves copies at %o", async (options, holders) => {
-    const net = await Network.chain(4, { placement: { name: "clpc", ...options } });
-    net.producer("r3");
-    ask(net, net.app("r0"), "/a");
-    expect(net.holders("/a")).toEqual(holders);
+    const line = await lineOfRouters({ routers: 4, placement: { name: "clpc", ...options } });
+    expect(line.ask("/a").storedBy).toEqual(holders);
   });
 
   test.each([
@@ -50,6 +49,15 @@ describe("clpc", () => {
     net.routers.r1.store.admit = true;
     ask(net, net.app("r0"), "/a");
     expect([net.holders("/a"), answer.interests.length]).toEqual([holders, earlier.length + 1]);
+  });
+
+  test("a router stores if it is the better place for any one of those who wait", async () => {
+    const net = await Network.chain(2, { placement: "clpc" });
+    const producer = net.listener("r1");
+    for (const router of ["r0", "r1"]) ask(net, net.app(router), "/a");
+    producer.send(data("/a"));
+    net.run(100);
+    expect(net.holders("/a")).toEqual(["r0", "r1"]);
   });
 
   test("the Interest carries the level, capped, and the sender's mean level and count", async () => {

@@ -67,6 +67,28 @@ describe("dee", () => {
     expect([net.holders("/b"), events(net.routers.r1, "moved")]).toEqual([["r0"], 1]);
   });
 
+  test("a full router does not outbid one with free room, however much the item is worth to it", async () => {
+    const net = await Network.chain(2, dee(1));
+    net.producer("r1");
+    net.fetch(net.app("r1"), "/old");
+    ask(net, "r1", "/k", 9);
+    net.run(5000); // those requests expire
+    net.fetch(net.app("r0"), "/k");
+    expect([net.holders("/k"), net.holders("/old")]).toEqual([["r0"], ["r1"]]);
+  });
+
+  test.each([
+    [1, "r1"],
+    [2, "r0"],
+  ])("a copy moves for a higher bid, not for an equal one: %i more requests leave it at %s", async (more, holder) => {
+    const net = await Network.chain(2, dee(1));
+    net.producer("r1");
+    net.fetch(net.app("r1"), "/k");
+    ask(net, "r0", "/k", more);
+    net.fetch(net.app("r0"), "/k");
+    expect(net.holders("/k")).toEqual([holder]);
+  });
+
   test("Figure 4: the bias factor gives the shared router the item that both branches want", async () => {
     const net = new Network();
     const cache = dee(1, { windowSeconds: 100 });

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { lineOfRouters } from "../../src/testing/index.js";
 import { Hops, MaxBetweenness } from "../../src/wire/fields.js";
 import { Network } from "../support/network.js";
-import { interest } from "../support/packets.js";
+import { data, interest } from "../support/packets.js";
 
 describe("eecp", () => {
   test("stores no one-timer, however many hops it came", async () => {
@@ -52,6 +52,22 @@ describe("eecp", () => {
     ]);
     expect(taps[1][0].wire.toString("hex")).toContain("fd038808" + "3ff0000000000000");
     expect(net.holders("/a")).toEqual(["r1"]);
+  });
+
+  test("when one Data answers two branches, each gets the highest betweenness of its own path", async () => {
+    const net = new Network();
+    const links = { top: ["hub", "leaf"], hub: ["top", "x", "y"], leaf: ["top"], x: ["hub"], y: ["hub"] };
+    for (const [name, others] of Object.entries(links)) {
+      const routes = name === "top" ? [] : [{ prefix: "/", via: `udp://${others[0]}` }];
+      await net.add(name, { cache: { placement: "eecp" }, neighbors: others.map((to) => `udp://${to}`), routes });
+    }
+    net.run(3000);
+    const [producer, ...taps] = [net.listener("top"), net.tap("top", "hub"), net.tap("top", "leaf")] as const;
+    for (const at of ["hub", "leaf"]) net.fetch(net.app(at), "/a");
+    producer.send(data("/a"));
+    net.run(100);
+    // The hub lies between three pairs of its neighbours, and the top between one.
+    expect(taps.map((tap) => tap[0].headers.fields!.get(MaxBetweenness))).toEqual([3, 1]);
   });
 
   test("stores with probability theta * P / Pmax where betweenness is 0", async () => {

@@ -18,6 +18,12 @@ describe("mpc", () => {
     expect(nearest).toEqual(["r2", "r1", "r0", "r0"]);
   });
 
+  test("a neighbour with no store gets no offer", async () => {
+    const line = await lineOfRouters({ placement: { name: "mpc", threshold: 1 }, capacity: [10, 0] });
+    expect([1, 2].map(() => line.ask("/a").answeredBy)).toEqual(["producer", "r0"]);
+    expect(line.counter("mpc_events")).toEqual({});
+  });
+
   test("offers are rate-limited", async () => {
     const line = await lineOfRouters({ routers: 2, placement: { name: "mpc", threshold: 1, offersPerSecond: 1 } });
     for (let time = 0; time < 5; time++) line.ask("/a");
