@@ -88,6 +88,14 @@ describe("a group", () => {
     }
   });
 
+  test.each(RING)("mends as soon as routes do when the link %s-%s fails", async (a, b) => {
+    const net = await networkOf(RING);
+    const members = join(net, "acd");
+    net.cut(a, b);
+    net.run(4600);
+    expectAllHearAll(net, members);
+  });
+
   test("costs no message while nothing changes", async () => {
     const net = await networkOf(RING);
     join(net, "acd");
