@@ -38,7 +38,9 @@ const start = (at) =>
     {},
   );
 const metric = async (at, name) => {
-  const lines = (await (await fetch(`http://127.0.0.1:${port(at)}/metrics`)).text()).split("\n");
+  const scrape = async () => (await fetch(`http://127.0.0.1:${port(at)}/metrics`)).text();
+  // After a pause of the machine, a connection that was kept may be closed just as it is used again.
+  const lines = (await scrape().catch(scrape)).split("\n");
   return lines.filter((line) => line.startsWith(name)).reduce((sum, line) => sum + Number(line.split(" ").at(-1)), 0);
 };
 
