@@ -1,4 +1,4 @@
-import type { Clock } from "./clock.js";
+import type { Clock, Timer } from "./clock.js";
 
 // A class, not a literal: after one burst in which most survived, V8 would make every later literal in its old
 // generation, where each keeps its packet alive until a full collection.
@@ -17,6 +17,7 @@ export class DelayLine<A, B> {
   size = 0;
   private head: Waiting<A, B> | undefined;
   private tail: Waiting<A, B> | undefined;
+  private timer: Timer | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -29,10 +30,27 @@ export class DelayLine<A, B> {
       this.tail.next = waiting;
     } else {
       this.head = waiting;
-      this.clock.after(delayMs, this.release);
+      this.timer = this.clock.after(delayMs, this.release);
     }
     this.tail = waiting;
     this.size++;
+  }
+
+  /** Removes and returns the first pair that is not due within `delayMs`, and all behind it. */
+  takeBack(delayMs: number): Array<[A, B]> {
+    const limit = this.clock.now() + delayMs;
+    const taken: Array<[A, B]> = [];
+    let waiting = this.head;
+    for (this.tail = undefined; waiting && waiting.dueAt <= limit; waiting = waiting.next) this.tail = waiting;
+    for (; waiting; waiting = waiting.next) taken.push([waiting.first, waiting.second]);
+    this.size -= taken.length;
+    if (this.tail) {
+      this.tail.next = undefined;
+    } else {
+      this.head = undefined;
+      this.timer?.cancel();
+    }
+    return taken;
   }
 
   private readonly release = (): void => {
@@ -43,7 +61,7 @@ export class DelayLine<A, B> {
     while (last.next && last.next.dueAt <= now) last = last.next;
     this.head = last.next;
     last.next = undefined;
-    if (this.head) this.clock.after(this.head.dueAt - now, this.release);
+    if (this.head) this.timer = this.clock.after(this.head.dueAt - now, this.release);
     else this.tail = undefined;
 
     for (; due; due = due.next) {

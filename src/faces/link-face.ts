@@ -1,4 +1,3 @@
-import { DelayLine } from "../base/delay-line.js";
 import type { Environment } from "../base/environment.js";
 import { type DropReason, Face, type FaceOptions } from "../forwarder/face.js";
 import { InterestView } from "../wire/interest.js";
@@ -14,6 +13,8 @@ import {
 } from "../wire/lp.js";
 import { cutToFit, NOTHING } from "../wire/pieces.js";
 import { MalformedPacket, MAX_PACKET_SIZE, type TlvReader } from "../wire/tlv.js";
+import { DEFAULT_MARKING, Marker, type Marking } from "./congestion.js";
+import { type Emulation, Emulator } from "./emulator.js";
 import type { Outbox } from "./outbox.js";
 import type { Reassembler } from "./reassembler.js";
 import { FRAME_OVERHEAD, isWorthResending, Reliability } from "./reliability.js";
@@ -25,26 +26,19 @@ export interface LinkContext {
   readonly reassembler: Reassembler;
 }
 
-/** Packets held back by an emulated delay. */
-const MAX_DELAYED = 16_384;
-
 /** A face that speaks NDNLPv2 over some transport. */
-export abstract class LinkFace extends Face {
-  /** Whether to mark packets when the queue has stood above `congestionThreshold` bytes for `markingIntervalMs`. */
-  congestionMarking = true;
-  congestionThreshold = 65_536;
-  markingIntervalMs = 100;
+export abstract class LinkFace extends Face implements Marking {
+  congestionMarking = DEFAULT_MARKING.congestionMarking;
+  congestionThreshold = DEFAULT_MARKING.congestionThreshold;
+  markingIntervalMs = DEFAULT_MARKING.markingIntervalMs;
   /** Another face, on which all that arrives here counts as arriving. */
   mergedInto: LinkFace | undefined = undefined;
   /** On a multi-access link, who sent the frame that is being read. Each sender numbers its own fragments. */
   sender = "";
-  /** Delay added to all that is sent. */
-  emulatedDelayMs = 0;
 
   private reliability: Reliability<Payload> | undefined = undefined;
-  private delayed: DelayLine<Payload, LinkHeaders> | undefined;
-  private nextMarkAt = Infinity;
-  private marks = 0;
+  private emulator: Emulator | undefined = undefined;
+  private readonly marker = new Marker(this);
 
   constructor(
     protected readonly context: LinkContext,
@@ -102,6 +96,13 @@ export abstract class LinkFace extends Face {
     });
   }
 
+  /** Takes effect at once, and the link stays up. */
+  emulate(settings: Emulation): void {
+    if (settings.delayMs || settings.loss || settings.bandwidthMbps)
+      this.emulator ??= new Emulator(this.context.env, this, this.enqueue.bind(this));
+    this.emulator?.configure(settings);
+  }
+
   override close(): void {
     this.setReliable(false);
     super.close();
@@ -149,40 +150,18 @@ export abstract class LinkFace extends Face {
   }
 
   private carry(packet: Payload, headers: LinkHeaders): boolean {
-    if (this.emulatedDelayMs === 0) return this.enqueue(packet, headers);
-    this.delayed ??= new DelayLine(this.context.env.clock, (late, with_) => this.up && this.enqueue(late, with_));
-    if (this.delayed.size >= MAX_DELAYED) return this.refuse("queue-full", "emulatedDelay");
-    this.delayed.push(this.emulatedDelayMs, packet.retain(), headers);
-    return true;
+    return this.emulator ? this.emulator.carry(packet, headers) : this.enqueue(packet, headers);
   }
 
   private enqueue(packet: Payload, headers: LinkHeaders): boolean {
     const { backlog } = this;
-    if (backlog + this.kernelBacklog() <= this.congestionThreshold) {
-      this.nextMarkAt = Infinity;
-    } else if (this.congestionMarking && packet.size > 0 && !headers.numbering?.fragIndex) {
-      // A mark is read only from the frame that begins a packet.
-      this.markIfDue(headers);
-    }
+    if (backlog + this.kernelBacklog() <= this.congestionThreshold) this.marker.onShortQueue();
+    else this.marker.onLongQueue(packet, headers, this.context.env.clock.now());
     if (backlog > 0) {
       const { env, outbox } = this.context;
       if (backlog > env.limits.queueBytesPerFace) return this.refuse("queue-full", "queueBytesPerFace");
       if (outbox.backlog > env.limits.queueBytes) return this.refuse("queue-full", "queueBytes");
     }
     return this.write(packet, headers);
-  }
-
-  /** CoDel's control law: marks come closer together for as long as the queue stands. */
-  private markIfDue(headers: LinkHeaders): void {
-    const now = this.context.env.clock.now();
-    if (this.nextMarkAt === Infinity) {
-      this.marks = 0;
-    } else if (now >= this.nextMarkAt) {
-      this.marks++;
-      headers.congestionMark ||= 1;
-    } else {
-      return;
-    }
-    this.nextMarkAt = now + this.markingIntervalMs / Math.sqrt(this.marks + 1);
   }
 }

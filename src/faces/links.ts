@@ -1,12 +1,11 @@
 import type { Face } from "../forwarder/face.js";
+import type { Emulation } from "./emulator.js";
 
-export interface LinkOptions {
+export interface LinkOptions extends Emulation {
   /** Whether the far end is a Cairn neighbour. */
   neighbor: boolean;
   /** The largest datagram to send. */
   mtu?: number;
-  /** Delay to add to all that is sent, to emulate a longer link. */
-  delayMs?: number;
 }
 
 /** How a router gets the links that its configuration names: sockets in the daemon, memory in the simulator. */

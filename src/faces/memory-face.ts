@@ -4,8 +4,9 @@ import { Face, type FaceOptions } from "../forwarder/face.js";
 import { frameSize, headersSize, type LinkHeaders, type Packet } from "../wire/lp.js";
 import { MAX_PACKET_SIZE } from "../wire/tlv.js";
 import { isWorthResending, Reliability } from "./reliability.js";
+import type { Transmitter } from "./transmitter.js";
 
-/** Packets on their way in one direction. */
+/** Packets on their way in one direction, beyond those in a queue. */
 const MAX_IN_FLIGHT = 262_144;
 
 /** One end of a link inside a process: for the simulator, for tests, and for applications inside a router. */
@@ -13,6 +14,8 @@ export class MemoryFace extends Face {
   /** Where packets come out. Set it again when the far router restarts with a new face. */
   peer!: MemoryFace;
   delayMs = 0;
+  /** Present if the link has a bandwidth. */
+  transmitter: Transmitter | undefined = undefined;
   /** Asked for each frame sent: whether the link loses it. A frame of acknowledgements alone has no packet. */
   loses: ((packet: Packet | undefined, headers: LinkHeaders) => boolean) | undefined = undefined;
   private readonly line: DelayLine<Packet | undefined, LinkHeaders>;
@@ -30,7 +33,7 @@ export class MemoryFace extends Face {
     options: FaceOptions,
   ) {
     super(options);
-    this.line = new DelayLine(clock, (packet, headers) => this.peer.arrive(packet, headers));
+    this.line = new DelayLine(clock, (packet, headers) => this.handOver(packet, headers));
   }
 
   override get isReliable(): boolean {
@@ -56,7 +59,9 @@ export class MemoryFace extends Face {
 
   // Views cross as they are. Hop fields reach applications too, which lets a simulated consumer read ResponseHops.
   protected carry(packet: Packet | undefined, headers: LinkHeaders): boolean {
-    if (this.line.size >= MAX_IN_FLIGHT) {
+    const { transmitter } = this;
+    const sendingMs = transmitter ? transmitter.admit(packet, headers, this.clock.now()) : 0;
+    if (sendingMs === undefined || this.line.size - (transmitter?.frames ?? 0) >= MAX_IN_FLIGHT) {
       this.drop("queue-full");
       return false;
     }
@@ -65,8 +70,12 @@ export class MemoryFace extends Face {
     this.counters.out.bytes += size;
     if (this.loses?.(packet, headers)) return true;
     if (this.peer) this.peer.counters.in.bytes += size; // the far router may be about to start
-    this.line.push(this.delayMs, packet?.retain(), headers);
+    this.line.push(sendingMs + this.delayMs, packet?.retain(), headers);
     return true;
+  }
+
+  protected handOver(packet: Packet | undefined, headers: LinkHeaders): void {
+    this.peer.arrive(packet, headers);
   }
 
   private arrive(packet: Packet | undefined, headers: LinkHeaders): void {

@@ -207,7 +207,7 @@ export class Reliability<P extends Payload> {
 }
 
 /** The timeout of RFC 6298: the smoothed round trip, and four times its variation. */
-class RoundTrip {
+export class RoundTrip {
   /** Before any backing off. */
   estimateMs = FIRST_TIMEOUT_MS;
   timeoutMs = FIRST_TIMEOUT_MS;

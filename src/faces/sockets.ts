@@ -77,7 +77,7 @@ export class Sockets implements Links {
     const options = { label: uri, remoteUri: formatUri(address), persistency: "permanent" } as const;
     const isDatagram = address.scheme === "udp" || address.scheme === "on-device";
     const face = isDatagram ? new DatagramFace(this.context, options) : this.streamTo(address, options);
-    face.emulatedDelayMs = link.delayMs ?? 0;
+    face.emulate(link);
     if (face instanceof DatagramFace) this.datagrams.follow(face, address as IpAddress | AddressOnDevice, link);
     else face.onDisconnect!();
     return face;

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { limitsSchema } from "../base/limits.js";
 import { parsedBy, textSchema } from "../base/schema.js";
 import { MIN_MTU } from "../faces/datagram-face.js";
+import { emulationSchema } from "../faces/emulator.js";
 import {
   formatUri,
   parseHostAndPort,
@@ -34,7 +35,7 @@ const neighbor = z.preprocess(
     uri: neighborUri,
     cost: cost.default(1),
     mtu: z.int().min(MIN_MTU).max(MAX_PACKET_SIZE).optional(),
-    delayMs: z.number().min(0).max(60_000).optional(),
+    ...emulationSchema.shape,
     reliability: z.boolean().optional(),
   }),
 );

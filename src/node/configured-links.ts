@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 
+import { LinkFace } from "../faces/link-face.js";
 import type { LinkOptions, Links } from "../faces/links.js";
 import { formatUri } from "../faces/uri.js";
 import type { FaceTable } from "../forwarder/face-table.js";
@@ -32,17 +33,18 @@ export class ConfiguredLinks {
     const groups = listen.filter(({ scheme }) => scheme === "on-device").map(formatUri);
     for (const uri of groups) wanted.set(uri, { uri, options: { neighbor: false } });
     for (const [uri, key] of keys) wanted.set(key, { uri, options: { neighbor: false } });
-    for (const { uri, cost, mtu, delayMs, reliability = false } of neighbors) {
-      wanted.set(linkKey(uri), { uri, cost, reliability, options: { neighbor: true, mtu, delayMs } });
+    for (const { uri, cost, reliability = false, ...options } of neighbors) {
+      wanted.set(linkKey(uri), { uri, cost, reliability, options: { neighbor: true, ...options } });
     }
 
     for (const [key, { face, options }] of this.open) {
-      if (!isDeepStrictEqual(options, wanted.get(key)?.options)) face.close();
+      if (!canBecome(face, options, wanted.get(key)?.options)) face.close();
       if (face.closed) this.open.delete(key);
     }
     for (const [key, { uri, options, cost, reliability }] of wanted) {
       const face = this.open.get(key)?.face ?? this.faces.add(this.links.open(uri, options));
       this.open.set(key, { face, options });
+      if (face instanceof LinkFace) face.emulate(options);
       if (reliability !== undefined) face.setReliable?.(reliability);
       if (cost !== undefined) ((face.neighbor as Peer | undefined) ?? this.neighbors.add(face, cost)).cost = cost;
     }
@@ -66,4 +68,10 @@ export class ConfiguredLinks {
       }
     }
   }
+}
+
+/** A socket's face can emulate another link without going down. */
+function canBecome(face: Face, present: LinkOptions, wanted: LinkOptions | undefined): boolean {
+  if (!(face instanceof LinkFace)) return isDeepStrictEqual(present, wanted);
+  return present.neighbor === wanted?.neighbor && present.mtu === wanted.mtu;
 }

@@ -7,6 +7,7 @@ import type { KeyPath } from "../../base/schema-errors.js";
 import { configSchema } from "../../node/config-schema.js";
 import { type Config, resolveConfig } from "../../node/config.js";
 import { hookSpecSchema } from "../../schemes/resolve.js";
+import { type Allocation, ALLOCATIONS, shareOut, weightsOf } from "../topology/allocation.js";
 import type { Topology } from "../topology/model.js";
 import type { Workload } from "../workload/model.js";
 import { extendedConfigOf } from "./extension.js";
@@ -15,6 +16,7 @@ import { isMapping, type RunSetting } from "./node-config.js";
 
 /** The daemon's own default would hold any usual catalogue whole, and make all schemes look alike. */
 export const DEFAULT_CAPACITY = 100;
+const capacitySchema = configSchema.shape.cache.unwrap().shape.capacity;
 
 const pair = z.strictObject({
   placement: hookSpecSchema,
@@ -29,30 +31,68 @@ export const cacheSchema = z.strictObject({
     Object.keys(configSchema.shape.cache.unwrap().shape).map((key) => [key, z.unknown().optional()]),
   ),
   ratio: z.number().min(0).optional(),
+  total: z.int().min(0).optional(),
+  allocation: z.enum(ALLOCATIONS).optional(),
   schemes: z.preprocess((value) => (typeof value === "string" ? { placement: value } : value), pair).optional(),
 });
 
-/** The `cache` of every router that has none of its own, and the label that the user gave its scheme. */
+/**
+ * The `cache` of every router that has none of its own, and the label that the user gave its scheme. Where capacity
+ * is shared out, the topology that is returned has each router's part.
+ */
 export function cacheFrom(
   document: InputDocument,
   given: z.output<typeof cacheSchema>,
-  { routers }: Topology,
+  topology: Topology,
   { catalogs, trace }: Workload,
-): { cache: Settings; label?: string } {
-  const { ratio, schemes, ...common } = given;
+): { cache: Settings; label?: string; topology: Topology } {
+  const { ratio, total, allocation = "uniform", schemes, ...common } = given;
   const { label, ...hooks } = schemes ?? {};
   const cache: Settings = { capacity: DEFAULT_CAPACITY, placement: "lce", ...common, ...hooks };
   if (schemes && "placement" in common) throw document.error(["cache", "schemes"], "cannot stand beside placement");
+  const sizes = ["capacity", "ratio", "total"].filter((key) => key in given);
+  if (sizes.length > 1) throw document.error(["cache", sizes[1]], `cannot stand beside ${sizes[0]}`);
+  if (ratio !== undefined && trace)
+    throw document.error(["cache", "ratio"], "has no meaning beside a trace; give a capacity");
+
+  const stores = Math.max(1, topology.routers.filter(({ capacity }) => capacity === undefined).length);
+  const packets = sum(catalogs.map(({ contents, segments }) => contents * segments));
+  if (allocation !== "uniform" || total !== undefined) {
+    const mean = document.validate(capacitySchema, cache.capacity, ["cache", "capacity"]);
+    const whole = total ?? (ratio === undefined ? mean * stores : Math.round(ratio * packets));
+    if (ratio && whole === 0) throw document.error(["cache", "ratio"], "leaves no packet for any store");
+    return { cache, label, topology: allocated(document, topology, allocation, whole, sizes[0] ?? "allocation") };
+  }
   if (ratio !== undefined) {
-    if ("capacity" in common) throw document.error(["cache", "ratio"], "cannot stand beside capacity");
-    if (trace) throw document.error(["cache", "ratio"], "has no meaning beside a trace; give a capacity");
-    const packets = sum(catalogs.map(({ contents, segments }) => contents * segments));
-    const stores = Math.max(1, routers.filter(({ capacity }) => capacity === undefined).length);
     cache.capacity = Math.round((ratio * packets) / stores);
     if (ratio > 0 && cache.capacity === 0)
       throw document.error(["cache", "ratio"], `leaves no packet for each of ${stores} stores`);
   }
-  return { cache, label };
+  return { cache, label, topology };
+}
+
+/** Routers with a capacity of their own keep it, and take no part. */
+function allocated(
+  document: InputDocument,
+  topology: Topology,
+  allocation: Allocation,
+  total: number,
+  sizeKey: string,
+): Topology {
+  const takesPart = topology.routers.map(
+    ({ capacity, config }) => capacity === undefined && !(isMapping(config?.cache) && "capacity" in config.cache),
+  );
+  const weights = weightsOf(topology, allocation).map((weight, router) => (takesPart[router] ? weight : 0));
+  if (sum(weights) === 0)
+    throw document.error(
+      ["cache", allocation === "uniform" ? sizeKey : "allocation"],
+      "all routers that would get a share have a capacity of their own",
+    );
+  const shares = shareOut(total, weights);
+  const tooLarge = shares.find((share) => !capacitySchema.safeParse(share).success);
+  if (tooLarge) throw document.error(["cache", sizeKey], `gives a router ${tooLarge} packets, more than a store holds`);
+  const routers = topology.routers.map((router, n) => (takesPart[n] ? { ...router, capacity: shares[n] } : router));
+  return { ...topology, routers };
 }
 
 /** A node configuration that was put together from an experiment, and whose errors point into that. */

@@ -127,10 +127,10 @@ class RunLoader {
     const topology = this.topologies.get(topologyKey) ?? this.readTopology(document, given.topology);
     this.topologies.set(topologyKey, topology);
     const workload = await workloadFrom(document, given.workload, topology, (trace) => this.survey(trace));
-    const { cache, label } = cacheFrom(document, given.cache ?? {}, topology, workload);
+    const { cache, label, topology: allocated } = cacheFrom(document, given.cache ?? {}, topology, workload);
     const sections = Object.fromEntries(Object.entries(given).filter(([key]) => !(key in experimentSchema.shape)));
     const node = { ...given.node, cache };
-    const setting = { topology, workload, node, ...this.code, sections, file: document.file };
+    const setting = { topology: allocated, workload, node, ...this.code, sections, file: document.file };
     const { placement, replacement } = (await checkNodes(document, setting)).cache;
     const parameters = parametersOf(variant.choices, topology.name);
     return {

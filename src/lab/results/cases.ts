@@ -51,7 +51,7 @@ export function formatEstimate(key: string, value: Estimate | null): { mean: str
   const mean = inUnit(key, value.mean);
   const size = Math.abs(mean);
   const isRatio = inUnit(key, 1) !== 1;
-  const isCount = /Bytes$|^requests$|^retransmissions$/.test(key);
+  const isCount = /Bytes$|^requests$|^retransmissions$|^queueDrops$/.test(key);
   const places = isRatio ? 1 : isCount || size >= 1000 ? 0 : size >= 100 ? 1 : size > 0 && size < 0.1 ? 4 : 2;
   const show = (number: number): string =>
     (Number(number.toFixed(places)) + 0).toLocaleString("en", {

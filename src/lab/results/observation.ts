@@ -21,6 +21,9 @@ export type RouterCounts = Partial<Record<(typeof ROUTER_COUNTS)[number], number
 export interface LinkCounts {
   bytesAToB: number;
   bytesBToA: number;
+  /** Frames that found the queue full. */
+  dropsAToB: number;
+  dropsBToA: number;
 }
 
 /** How often each outcome happened. */

@@ -1,4 +1,5 @@
 import { sum } from "../../base/lists.js";
+import { longestWaitMs } from "../../faces/transmitter.js";
 import type { Run } from "../experiment/model.js";
 import type { RouteTable } from "../topology/graph.js";
 import { segmentsOf } from "../workload/contents.js";
@@ -34,10 +35,15 @@ export class References {
   ) {
     const { topology, workload } = run;
     this.capacities = stores.map(({ capacity }) => capacity);
+    const queueMs = topology.links.reduce((most, link) => Math.max(most, longestWaitMs(link)), 0);
     let longestMs = 0;
     for (const toProducer of routes) {
-      for (const { router, delayMs } of topology.consumers)
-        longestMs = Math.max(longestMs, delayMs + toProducer[router]!.delayMs);
+      for (const { router, delayMs } of topology.consumers) {
+        const route = toProducer[router]!;
+        // A request that waits longer than its timeout is sent again, which the bounds allow for.
+        const waitMs = Math.min(queueMs * (route.hops - 1), workload.timeoutMs / 2);
+        longestMs = Math.max(longestMs, delayMs + route.delayMs + waitMs);
+      }
     }
     this.roundTripMs = 2 * longestMs;
     this.hitRatio = new HitRatioBound({

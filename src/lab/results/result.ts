@@ -3,6 +3,7 @@ import { sum } from "../../base/lists.js";
 import { MEASURES, type Measures } from "../experiment/measures.js";
 import type { Parameters, Run } from "../experiment/model.js";
 import { Latencies, type Origins, type RequestCounts } from "../workload/counts.js";
+import { congestionMeasures, type LinkResult, linkResults } from "./link-results.js";
 import { type Counts, type Observation, ROUTER_COUNTS, type RouterCounts } from "./observation.js";
 import { type Maybe, ratio, rounded } from "./rounding.js";
 import type { SeriesColumns } from "./series.js";
@@ -49,7 +50,7 @@ export interface RunResult extends Measures {
   latencyPercentilesMs?: number[];
   classes: Array<{ class: string; level: number | null } & RequestMeasures>;
   routers: Array<{ router: string; storeCapacity: number } & Record<keyof RouterCounts, number | null>>;
-  links: Array<{ a: string; b: string } & Record<"bytesAToB" | "bytesBToA" | "loadKbps", number | null>>;
+  links: LinkResult[];
 }
 
 /** Null if any of them is not known. */
@@ -97,14 +98,7 @@ export function resultOf(run: Run, observation: Observation): RunResult {
   const { topology, workload } = run;
   const { seconds, classes, routers, greedy, extra, decisions, counters, faults = 0, firstFault } = observation;
   const { series, warmupMs = 0 } = observation;
-  const links = topology.links.map(({ a, b }, n) => {
-    const { bytesAToB = null, bytesBToA = null } = observation.links?.[n] ?? {};
-    const loadKbps = ratio(
-      total([bytesAToB, bytesBToA], (bytes) => bytes),
-      seconds * 125,
-    );
-    return { a: topology.routers[a].id, b: topology.routers[b].id, bytesAToB, bytesBToA, loadKbps };
-  });
+  const links = linkResults(topology, observation);
   const linkLoad = total(links, ({ loadKbps }) => loadKbps);
   const overRouters = (key: keyof RouterCounts): number | null => total(routers, (counts) => counts[key]);
   const energyShare = ratio(overRouters("energyJoules"), transportJoules(total(classes, (of) => of.noCacheByteHops)!));
@@ -120,6 +114,8 @@ export function resultOf(run: Run, observation: Observation): RunResult {
     meanLinkLoadKbps: ratio(linkLoad, links.length),
     maxLinkLoadKbps:
       linkLoad === null || links.length === 0 ? null : links.reduce((most, link) => Math.max(most, link.loadKbps!), 0),
+    goodputMbps: ratio(sum(classes.map(({ bytes }) => bytes)), seconds * 125_000),
+    ...congestionMeasures(links),
     energyJoules: rounded(overRouters("energyJoules")),
     energySaving: energyShare === null ? null : rounded(1 - energyShare),
     copiesPerItem: ratio(overRouters("entries"), observation.distinctItems),

@@ -33,7 +33,8 @@ export function anyFailed(results: readonly RunResult[]): boolean {
 
 /** The main measures, for a terminal: a row for each scheme at each point of the sweep. */
 export function tableOf(experiment: Experiment, results: readonly RunResult[]): string {
-  const keys = [...MAIN_MEASURES, ...(anyFailed(results) ? ["failedRatio"] : []), ...extraKeys(results)];
+  const congestion = results.some(({ maxUtilisation }) => maxUtilisation) ? ["maxUtilisation", "queueDrops"] : [];
+  const keys = [...MAIN_MEASURES, ...congestion, ...(anyFailed(results) ? ["failedRatio"] : []), ...extraKeys(results)];
   const cell = (key: string, value: Estimate | null): string => {
     const { mean, ci } = formatEstimate(key, value);
     return ci ? `${mean} ${ci}` : mean;

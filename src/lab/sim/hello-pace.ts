@@ -1,10 +1,14 @@
 import type { Timer } from "../../base/clock.js";
+import { transmissionMs } from "../../faces/transmitter.js";
+import type { TopologyLink } from "../topology/model.js";
 import type { Network } from "./network.js";
 
 /** While nothing changes, the whole network sends one hello for this many requests. */
 const REQUESTS_PER_HELLO = 200;
 /** An edge-degree climbs to "unknown" in 16 steps, each held for 100 ms. */
 const CONVERGENCE_MS = 2000;
+/** Few hellos are longer. */
+const HELLO_BYTES = 500;
 
 /**
  * Keeps idle hellos from taking most of a long run's time. Routers greet at their configured interval around the start
@@ -20,7 +24,7 @@ export class HelloPace {
     const { links, routers, run } = network;
     this.idleMs = (2 * links.length * REQUESTS_PER_HELLO * 1000) / run.workload.rate;
     this.longestHelloMs = routers.reduce((most, { config }) => Math.max(most, config.neighborProtocol.helloMs), 0);
-    this.longestDelayMs = links.reduce((most, { spec }) => Math.max(most, spec.delayMs), 0);
+    this.longestDelayMs = links.reduce((most, { spec }) => Math.max(most, crossingMs(spec)), 0);
   }
 
   /** Lets time pass until the routers know each other. */
@@ -54,4 +58,8 @@ export class HelloPace {
     }
     for (const link of links) link.isLossless = false;
   }
+}
+
+function crossingMs({ delayMs, bandwidthMbps = Infinity }: TopologyLink): number {
+  return delayMs + transmissionMs(HELLO_BYTES, bandwidthMbps);
 }

@@ -4,7 +4,6 @@ import { Tally } from "../../base/tally.js";
 import type { Router } from "../../node/router.js";
 import type { NameKey } from "../../wire/name.js";
 import type { Observation, RouterCounts } from "../results/observation.js";
-import { Traffic } from "./link.js";
 import type { Network } from "./network.js";
 import { NetworkTallies, schemeCounters } from "./tallies.js";
 
@@ -40,9 +39,7 @@ export class Meter {
     this.decisions.start();
     this.counters.start();
     this.offsets = routers.map((_, index) => combine(ZERO, this.read(index), -1));
-    for (const traffic of links.flatMap((link) => link.traffic)) {
-      Object.assign(traffic, new Traffic(), { lastHelloBytes: traffic.lastHelloBytes });
-    }
+    for (const link of links) link.resetTraffic();
   }
 
   finish(): Omit<Observation, "classes"> & { warnings: string[] } {
@@ -71,7 +68,7 @@ export class Meter {
     return {
       seconds: elapsedMs / 1000,
       routers,
-      links: network.links.map(({ traffic }) => ({ bytesAToB: traffic[0].bytes, bytesBToA: traffic[1].bytes })),
+      links: network.links.map((link) => link.counts()),
       distinctItems: names.size < MAX_NAMES ? names.size : undefined,
       controlBytes: sum(sent.map(({ messageBytes, controllerBytes }) => messageBytes + controllerBytes)),
       hopFieldBytes: sum(sent.map(({ hopFieldBytes }) => hopFieldBytes)),

@@ -1,3 +1,5 @@
+import type { Place } from "../../base/errors.js";
+import { capacitiesOf } from "./capacity.js";
 import type { Draft } from "./draft.js";
 import { componentsOf, degreesOf } from "./graph.js";
 import type { Topology, TopologyLink } from "./model.js";
@@ -6,13 +8,13 @@ import type { TopologyDescription } from "./schema.js";
 export const DEFAULT_LINK_DELAY_MS = 2;
 export const DEFAULT_ACCESS_DELAY_MS = 1;
 
-const STATED = [
-  ["statedBandwidthMbps", "bandwidth"],
-  ["statedQueuePackets", "queue size"],
-] as const;
-
 /** The draft's links with every value filled in. Notes what had to be assumed. */
-export function completeLinks({ links, notes }: Draft, given: TopologyDescription): TopologyLink[] {
+export function completeLinks(
+  draft: Draft,
+  given: TopologyDescription,
+  placeOf: (key: keyof TopologyDescription) => Place,
+): TopologyLink[] {
+  const { links, notes } = draft;
   const known = links.flatMap(({ delayMs }) => delayMs ?? []).sort((a, b) => a - b);
   const median = known.at(known.length >> 1);
   const fallbackMs = given.delayMs ?? median ?? DEFAULT_LINK_DELAY_MS;
@@ -22,31 +24,22 @@ export function completeLinks({ links, notes }: Draft, given: TopologyDescriptio
   }
   const costless = links.filter(({ cost }) => cost === undefined).length;
   if (given.cost === undefined && costless > 0) notes.add(`Links with no cost: ${costless}. They cost 1.`);
-  for (const [key, what] of STATED) {
-    const count = links.filter((link) => link[key] !== undefined).length;
-    if (count > 0) notes.add(`Links with a stated ${what}: ${count}. It is kept as ${key}, and has no effect.`);
-  }
-  return links.map(
-    ({
-      a,
-      b,
-      delayMs = fallbackMs,
-      cost,
-      loss = given.loss ?? 0,
-      reliability = given.reliability,
-      statedBandwidthMbps,
-      statedQueuePackets,
-    }) => ({
+  const capacities = capacitiesOf(draft, given, placeOf);
+  return links.map((link, n) => {
+    const { a, b, delayMs = fallbackMs, cost, statedBandwidthMbps, statedQueuePackets } = link;
+    const { loss = given.loss ?? 0, reliability = given.reliability } = link;
+    return {
       a,
       b,
       delayMs,
       cost: cost ?? (given.cost === "delay" ? delayMs : (given.cost ?? 1)),
       loss,
       ...(reliability && { reliability }),
+      ...capacities[n],
       ...(statedBandwidthMbps && { statedBandwidthMbps }),
       ...(statedQueuePackets && { statedQueuePackets }),
-    }),
-  );
+    };
+  });
 }
 
 type Shape = Pick<Topology, "routers" | "links">;

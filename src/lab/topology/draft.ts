@@ -1,12 +1,13 @@
 import { distance } from "fastest-levenshtein";
 
 import { InputError, type Place, unknownWord } from "../../base/errors.js";
+import type { Capacity } from "../../faces/transmitter.js";
 import { decimalOf } from "../numbers.js";
 import { MAX_COST, MAX_DELAY_MS, MAX_LINKS, MAX_ROUTERS, type TopologyRouter } from "./model.js";
 import { millisecondsOf } from "./units.js";
 
 /** What a file says of a link. */
-export interface LinkValues {
+export interface LinkValues extends Capacity {
   delayMs?: number;
   cost?: number;
   loss?: number;
@@ -19,7 +20,15 @@ export interface LinkValues {
 export type Where = number | undefined | (() => Place);
 
 const LIMITS = { delayMs: MAX_DELAY_MS, cost: MAX_COST, loss: 1 };
-const VALUE_KEYS = ["delayMs", "cost", "loss", "statedBandwidthMbps", "statedQueuePackets"] as const;
+const VALUE_KEYS = [
+  "delayMs",
+  "cost",
+  "loss",
+  "bandwidthMbps",
+  "queuePackets",
+  "statedBandwidthMbps",
+  "statedQueuePackets",
+] as const;
 const MAX_UNUSED_NAMES = 40;
 const USUAL_NAMES = ["delay", "latency", "loss", "cost", "weight", "bandwidth", "cache", "latitude", "longitude"];
 

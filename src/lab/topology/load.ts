@@ -99,7 +99,11 @@ function fromDescription(document: InputDocument, value: unknown, path: KeyPath,
   }
   for (const [n, entry] of links.entries()) {
     const { a, b, ...values } = document.validate(linkSchema, entry, [...path, "links", n]);
-    draft.addLink(a, b, values, () => at("links", n));
+    // One link of a file or a generator can be made a bottleneck.
+    const [from, to] = [a, b].map((name) => draft.routers[find(name) ?? -1]?.id ?? name);
+    const known = file !== undefined || generator ? draft.linkBetween(from, to) : undefined;
+    if (known && (values.bandwidthMbps ?? values.queuePackets)) Object.assign(known, values);
+    else draft.addLink(a, b, values, () => at("links", n));
   }
   if (weights !== undefined) {
     const weightsFile = besides(document, weights);
@@ -126,7 +130,9 @@ function finish({ name, draft, layers }: Source, mustConnect: boolean): Topology
   if (merged > 0) notes.add(`Link entries merged, as parallel links or the two directions of one: ${merged}.`);
   if (selfLoops > 0) notes.add(`Self-loops left out: ${selfLoops}.`);
 
-  let shape = { routers: draft.routers, links: completeLinks(draft, given) };
+  const placeOf = (key: keyof TopologyDescription, ...rest: KeyPath): Place =>
+    layers.find((layer) => layer.given[key])?.at(key, ...rest) ?? { file: draft.file };
+  let shape = { routers: draft.routers, links: completeLinks(draft, given, placeOf) };
   const components = componentsOf(shape);
   const outside = shape.routers.length - components[0].length;
   if (outside > 0 && given.largestComponent) {
@@ -141,8 +147,6 @@ function finish({ name, draft, layers }: Source, mustConnect: boolean): Topology
     notes.add(`Routers not connected to the largest component: ${outside}. "largestComponent: true" leaves them out.`);
   }
 
-  const placeOf = (role: "consumers" | "producers", n: number): Place =>
-    layers.find((layer) => layer.given[role])?.at(role, n) ?? { file: draft.file };
   const find = routerFinder(shape.routers);
   const chosen = (role: "consumers" | "producers"): Array<Partial<Consumer> & { router: number }> | undefined => {
     const choice = given[role];

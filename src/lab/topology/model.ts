@@ -1,3 +1,5 @@
+import type { Capacity } from "../../faces/transmitter.js";
+
 /** A network, with every default applied. Plain data, so that it can be sent to a worker or written as JSON. */
 export interface Topology {
   /** A file's base name, or a generator's name. */
@@ -27,7 +29,7 @@ export interface TopologyRouter {
 }
 
 /** `a` and `b` are indices into `routers`. */
-export interface TopologyLink {
+export interface TopologyLink extends Capacity {
   a: number;
   b: number;
   /** One way. */
@@ -35,7 +37,7 @@ export interface TopologyLink {
   cost: number;
   /** The chance that a packet is lost, in each direction. */
   loss: number;
-  /** What another tool's file states. Nothing acts on these. */
+  /** What another tool's file states. They apply only where a topology asks for "stated". */
   statedBandwidthMbps?: number;
   statedQueuePackets?: number;
   /** Present if both ends use NDNLPv2 reliability. */

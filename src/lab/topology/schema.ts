@@ -1,6 +1,7 @@
 import { z } from "zod";
 
 import { textSchema } from "../../base/schema.js";
+import { bandwidthSchema, queueSchema } from "../../faces/transmitter.js";
 import { MAX_LEVEL } from "../../wire/fields.js";
 import { GENERATORS } from "./generators.js";
 import { MAX_COST, MAX_DELAY_MS } from "./model.js";
@@ -27,6 +28,8 @@ export const linkSchema = z.strictObject({
   delayMs: delayMs.optional(),
   cost: cost.optional(),
   loss: loss.optional(),
+  bandwidthMbps: bandwidthSchema.optional(),
+  queuePackets: queueSchema.optional(),
   statedBandwidthMbps: z.number().positive().optional(),
   statedQueuePackets: z.number().positive().optional(),
   reliability: z.boolean().optional(),
@@ -63,6 +66,8 @@ export const topologySchema = z.strictObject({
   cost: z.union([cost, z.literal("delay")]).optional(),
   loss: loss.optional(),
   reliability: z.boolean().optional(),
+  bandwidthMbps: z.union([bandwidthSchema, z.literal("stated")]).optional(),
+  queuePackets: z.union([queueSchema, z.literal("stated")]).optional(),
   consumerDelayMs: delayMs.optional(),
   producerDelayMs: delayMs.optional(),
 });

@@ -8,6 +8,7 @@ import type { InterestView } from "../../wire/interest.js";
 import { LinkHeaders } from "../../wire/lp.js";
 import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
 import type { NameKey } from "../../wire/name.js";
+import { AimdWindow } from "./aimd.js";
 import { Origins, RequestCounts } from "./counts.js";
 import type { RouteTable } from "../topology/graph.js";
 import type { Topology } from "../topology/model.js";
@@ -28,6 +29,8 @@ class Download {
   hits = 0;
   aggregated = 0;
   hops = 0;
+  /** Undefined if its window is fixed. */
+  window: AimdWindow | undefined = undefined;
 
   constructor(
     readonly request: Request,
@@ -44,6 +47,8 @@ interface Fetch extends Filed {
   nonce: number;
   fate: Fate | undefined;
   timer: Timer | undefined;
+  sends: number;
+  sentAt: number;
   /** The first is the one that the Interest was sent for. */
   waiters: Array<{ download: Download; retriesLeft: number }>;
 }
@@ -107,7 +112,8 @@ export class Consumers {
       this.refused++;
       return this.fail(download);
     }
-    for (let n = Math.min(workload.window, download.content.segments); n > 0; n--) this.fetchNext(download);
+    if (workload.adaptsWindow && download.content.segments > 1) download.window = new AimdWindow();
+    this.fillWindow(download);
   }
 
   /** Notes what became of an Interest. Returns whether it is a measured one, or undefined if it is no consumer's. */
@@ -119,6 +125,12 @@ export class Consumers {
     const origins = fetch.waiters[0].download.counts?.origins;
     if (origins && fate === "producer") origins.producerInterests++;
     return origins !== undefined;
+  }
+
+  private fillWindow(download: Download): void {
+    const size = Math.floor(download.window?.size ?? this.options.workload.window);
+    const end = Math.min(download.received + size, download.content.segments);
+    while (download.nextSegment < end) this.fetchNext(download);
   }
 
   private fetchNext(download: Download): void {
@@ -144,6 +156,8 @@ export class Consumers {
       nonce: 0,
       fate: undefined,
       timer: undefined,
+      sends: 0,
+      sentAt: 0,
       waiters: [waiter],
     };
     this.pending.add(fetch);
@@ -156,28 +170,37 @@ export class Consumers {
     return fetch;
   }
 
-  private send(fetch: Fetch): void {
+  /** A try lasts `timeoutMs`. Within it, a window that adapts sends again as soon as the Data is overdue. */
+  private send(fetch: Fetch, tryLeftMs = this.options.workload.timeoutMs): void {
     const { clock, contents, topology, workload } = this.options;
     fetch.nonce = this.lastNonce = (this.lastNonce % 0x3fffffff) + 1;
     fetch.fate = undefined;
-    fetch.timer = clock.after(workload.timeoutMs, () => this.onTimeout(fetch));
+    fetch.sends++;
+    fetch.sentAt = clock.now();
+    const { window, request } = fetch.waiters[0].download;
+    const waitMs = window ? Math.min(tryLeftMs, window.patienceMs(fetch.sends)) : tryLeftMs;
+    fetch.timer = clock.after(waitMs, () => this.onTimeout(fetch, tryLeftMs - waitMs));
 
     const headers = new LinkHeaders();
-    const level =
-      workload.classes[fetch.waiters[0].download.request.requestClass].level ??
-      topology.consumers[fetch.consumer].level;
+    const { catalog, level = topology.consumers[fetch.consumer].level } = workload.classes[request.requestClass];
     if (level !== undefined) headers.fields = new HopFields().set(RequestLevel, level);
-    this.faces[fetch.consumer].send(contents.interest(fetch.key, fetch.nonce), headers);
+    this.faces[fetch.consumer].send(
+      contents.interest(fetch.key, fetch.nonce, workload.catalogs[catalog].mustBeFresh),
+      headers,
+    );
   }
 
-  private onTimeout(fetch: Fetch): void {
-    for (const waiter of fetch.waiters) if (waiter.retriesLeft-- === 0) this.fail(waiter.download);
+  private onTimeout(fetch: Fetch, tryLeftMs: number): void {
+    for (const waiter of fetch.waiters) {
+      waiter.download.window?.onLoss(fetch.sentAt, this.options.clock.now());
+      if (tryLeftMs === 0 && waiter.retriesLeft-- === 0) this.fail(waiter.download);
+    }
     fetch.waiters = fetch.waiters.filter(({ download }) => !download.hasFailed);
     if (fetch.waiters.length === 0) return this.pending.remove(fetch);
     const { counts } = fetch.waiters[0].download;
     if (counts) counts.retransmissions++;
     this.watcher?.onRetransmission();
-    this.send(fetch);
+    this.send(fetch, tryLeftMs || undefined);
   }
 
   private fail(download: Download): void {
@@ -195,7 +218,10 @@ export class Consumers {
     fetch.timer!.cancel();
     this.options.onData?.(data);
     const hops = (headers.fields?.get(ResponseHops) ?? 0) + 1;
+    const now = this.options.clock.now();
+    if (fetch.sends === 1) fetch.waiters[0].download.window?.onRoundTrip(now - fetch.sentAt);
     for (const waiter of fetch.waiters) {
+      waiter.download.window?.onData(headers.congestionMark > 0, fetch.sentAt, now);
       const fate = waiter === fetch.waiters[0] ? fetch.fate : "aggregated";
       if (!waiter.download.hasFailed) this.onSegment(waiter.download, data.size, fate, hops);
     }
@@ -212,8 +238,7 @@ export class Consumers {
       counts.noCacheByteHops += bytes * routes[content.producer][topology.consumers[request.consumer].router]!.hops;
       if (counts.origins && fate === "hit") counts.origins.hitBytes += bytes;
     }
-    if (download.nextSegment < content.segments) this.fetchNext(download);
-    if (++download.received < content.segments) return;
+    if (++download.received < content.segments) return this.fillWindow(download);
 
     this.open--;
     counts?.latencies.add(clock.now() - download.startedAt);

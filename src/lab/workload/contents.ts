@@ -13,6 +13,7 @@ import { hashText } from "./sampling.js";
 const SEGMENT = 0x32;
 const VERSION = 0x36;
 const SIGNATURE_INFO = Buffer.of(TT.DSigInfo, 3, TT.SigType, 1, SigType.Sha256);
+const MUST_BE_FRESH = element(TT.MustBeFresh, "");
 const DIGEST_BYTES = 32;
 const PAYLOAD_OFFSETS = 2 ** 16;
 /** The first packets made are kept, up to this many bytes. They are mostly the popular ones. */
@@ -53,22 +54,27 @@ export class Contents {
     const id = textComponent(isText ? Buffer.from(content).toString("latin1") : `${content}`);
     const key = this.prefixes[catalog][producer] + id;
     if (bytes === undefined) return { key, producer, segments: this.workload.catalogs[catalog].segments };
-    return { key: key + numberComponent(VERSION, bytes), producer, segments: segmentsOf(bytes) };
+    return { key: key + numberElement(VERSION, bytes), producer, segments: segmentsOf(bytes) };
   }
 
   /** The name of one Data. A content of one segment has no segment number. */
   segmentKey({ key, segments }: Content, segment: number): NameKey {
-    return segments === 1 ? key : key + numberComponent(SEGMENT, segment);
+    return segments === 1 ? key : key + numberElement(SEGMENT, segment);
   }
 
-  interest(key: NameKey, nonce: number): InterestView {
+  interest(key: NameKey, nonce: number, mustBeFresh = false): InterestView {
     const lifetime = this.workload.timeoutMs;
+    const selectors = mustBeFresh ? MUST_BE_FRESH : "";
     const length =
-      tlvSize(TT.Name, key.length) + tlvSize(TT.Nonce, 4) + tlvSize(TT.InterestLifetime, nniSize(lifetime));
+      tlvSize(TT.Name, key.length) +
+      selectors.length +
+      tlvSize(TT.Nonce, 4) +
+      tlvSize(TT.InterestLifetime, nniSize(lifetime));
     const bytes = Buffer.allocUnsafe(tlvSize(TT.Interest, length));
     const valueStart = writeHeader(bytes, 0, TT.Interest, length);
     const nameEnd = writeBinary(bytes, writeHeader(bytes, valueStart, TT.Name, key.length), key);
-    writeNni(bytes, writeNni(bytes, nameEnd, TT.Nonce, nonce, 4), TT.InterestLifetime, lifetime);
+    const nonceAt = writeBinary(bytes, nameEnd, selectors);
+    writeNni(bytes, writeNni(bytes, nonceAt, TT.Nonce, nonce, 4), TT.InterestLifetime, lifetime);
     return new InterestView(bytes, 0, bytes.length, valueStart);
   }
 
@@ -85,7 +91,7 @@ export class Contents {
   private make(key: NameKey): DataPacketView | undefined {
     const index = this.catalogKeys.findIndex((prefix) => key.startsWith(prefix));
     if (index < 0) return undefined;
-    const { size, segments: usualSegments } = this.workload.catalogs[index];
+    const { size, segments: usualSegments, freshnessMs } = this.workload.catalogs[index];
     const idEnd = componentEnd(key, componentEnd(key, this.catalogKeys[index].length));
     const total = readNumber(key, idEnd, VERSION);
     const contentEnd = total === undefined ? idEnd : componentEnd(key, idEnd);
@@ -97,12 +103,14 @@ export class Contents {
     let payload = size.min;
     if (total !== undefined) payload = Math.min(MAX_PAYLOAD_BYTES, total - segment * MAX_PAYLOAD_BYTES);
     else if (size.max > size.min) payload += hashText(key.slice(0, contentEnd)) % (size.max - size.min + 1);
-    return this.encode(key, payload, segments === 1 ? "" : numberComponent(SEGMENT, segments - 1));
+    return this.encode(key, payload, segments === 1 ? "" : numberElement(SEGMENT, segments - 1), freshnessMs);
   }
 
   // Written in place, since a large catalogue needs one for most misses and NDNts's encoder would take most of its time.
-  private encode(key: NameKey, payload: number, finalBlock: string): DataPacketView {
-    const metaInfo = finalBlock && element(TT.MetaInfo, element(TT.FinalBlock, finalBlock));
+  private encode(key: NameKey, payload: number, finalBlock: string, freshnessMs = 0): DataPacketView {
+    const freshness = freshnessMs > 0 ? numberElement(TT.FreshnessPeriod, freshnessMs) : "";
+    const fields = freshness + (finalBlock && element(TT.FinalBlock, finalBlock));
+    const metaInfo = fields && element(TT.MetaInfo, fields);
     const signed =
       tlvSize(TT.Name, key.length) + metaInfo.length + tlvSize(TT.Content, payload) + SIGNATURE_INFO.length;
     const length = signed + tlvSize(TT.DSigValue, DIGEST_BYTES);
@@ -115,7 +123,7 @@ export class Contents {
     at = writeBytes(bytes, at, SIGNATURE_INFO, 0, SIGNATURE_INFO.length);
     const digest = hash("sha256", bytes.subarray(start, at), "binary");
     writeBinary(bytes, writeHeader(bytes, at, TT.DSigValue, DIGEST_BYTES), digest);
-    return new DataPacketView(bytes, 0, bytes.length, key, 0, false);
+    return new DataPacketView(bytes, 0, bytes.length, key, freshnessMs, false);
   }
 }
 
@@ -135,7 +143,7 @@ function textComponent(binary: string): string {
   return element(TT.GenericNameComponent, binary);
 }
 
-function numberComponent(type: number, value: number): string {
+function numberElement(type: number, value: number): string {
   const bytes = Buffer.allocUnsafe(2 + nniSize(value));
   writeNni(bytes, 0, type, value);
   return bytes.toString("latin1");

@@ -11,6 +11,7 @@ import { prefixSchema } from "../../wire/prefix.js";
 import { besides } from "../topology/load.js";
 import { routerFinder, type Topology } from "../topology/model.js";
 import { requestLevel, routerName } from "../topology/schema.js";
+import { LEAST_WINDOW } from "./aimd.js";
 import {
   type Catalog,
   MAX_CONTENTS,
@@ -60,6 +61,8 @@ const contentKeys = {
     .optional(),
   segments: z.int().min(1).max(MAX_SEGMENTS).optional(),
   lifetimeSeconds: z.number().positive().optional(),
+  freshnessMs: z.int().min(0).max(MAX_DURATION_MS).optional(),
+  mustBeFresh: z.boolean().optional(),
   live,
   flashCrowds,
   level: requestLevel.optional(),
@@ -101,7 +104,7 @@ const workloadSchema = z.strictObject({
   requests: z.int().min(1).optional(),
   timeoutMs: z.int().min(1).max(600_000).default(4000),
   retries: z.int().min(0).max(1000).default(3),
-  window: z.int().min(1).max(1000).default(16),
+  window: z.union([z.int().min(1).max(1000), z.literal("aimd")]).default(16),
   classes: z
     .array(
       z.strictObject({
@@ -118,6 +121,7 @@ const workloadSchema = z.strictObject({
 });
 
 type Given = z.output<typeof workloadSchema>;
+type GivenClass = NonNullable<Given["classes"]>[number];
 type Fail = (path: KeyPath, cause: string) => Error;
 
 /** Reads an experiment's `workload`. `survey` is passed in so that a sweep reads each trace once. */
@@ -131,7 +135,9 @@ export async function workloadFrom(
   const fail: Fail = (path, cause) => document.error(["workload", ...path], cause);
   if (given.rate && given.ratePerConsumer) throw fail(["ratePerConsumer"], "give either rate or ratePerConsumer");
   let rate = given.ratePerConsumer ? given.ratePerConsumer * topology.consumers.length : (given.rate ?? DEFAULTS.rate);
-  const { timeoutMs, retries, window } = given;
+  const { timeoutMs, retries } = given;
+  const window =
+    given.window === "aimd" ? { window: LEAST_WINDOW, adaptsWindow: true as const } : { window: given.window };
 
   const trace = given.trace && traceFrom(document, given, given.trace, fail);
   let requests = given.requests ?? DEFAULTS.requests;
@@ -149,7 +155,7 @@ export async function workloadFrom(
     }
   }
   if (((warmup + requests) / rate) * 1000 > MAX_DURATION_MS) throw fail(["rate"], "the run would last over ten years");
-  return { ...classesFrom(given, topology, fail), rate, warmup, requests, timeoutMs, retries, window, trace };
+  return { ...classesFrom(given, topology, fail), rate, warmup, requests, timeoutMs, retries, ...window, trace };
 }
 
 function traceFrom(document: InputDocument, given: Given, trace: z.output<typeof traceSchema>, fail: Fail): Trace {
@@ -170,7 +176,9 @@ function traceFrom(document: InputDocument, given: Given, trace: z.output<typeof
 
 function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workload, "catalogs" | "classes"> {
   const catalogs: Catalog[] = [];
-  const entries = given.classes ?? [{ name: "all", share: 1, prefix: given.prefix ?? DEFAULTS.prefix }];
+  const entries: Array<Partial<GivenClass> & Pick<GivenClass, "name" | "share">> = given.classes ?? [
+    { name: "all", share: 1, prefix: given.prefix ?? DEFAULTS.prefix },
+  ];
   const totalShare = entries.reduce((sum, { share }) => sum + share, 0);
   const find = routerFinder(topology.routers);
 
@@ -194,6 +202,8 @@ function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workloa
       size: typeof size === "number" ? { min: size, max: size } : size,
       segments: merged.segments ?? 1,
       lifetimeMs: lifetimeSeconds && lifetimeSeconds * 1000,
+      freshnessMs: merged.freshnessMs,
+      mustBeFresh: merged.mustBeFresh || undefined,
       live,
       flashCrowds,
     };
@@ -202,7 +212,7 @@ function classesFrom(given: Given, topology: Topology, fail: Fail): Pick<Workloa
     else if (live)
       throw fail(path, `overlaps another class's ${uriOf(catalogs[index].prefix)}, which live video may not`);
     else if (JSON.stringify(catalogs[index]) !== JSON.stringify(catalog)) {
-      const keys = "prefix, contents, size, segments, lifetimeSeconds and flashCrowds";
+      const keys = "prefix, contents, size, segments, lifetimeSeconds, freshnessMs, mustBeFresh and flashCrowds";
       throw fail(path, `overlaps another class's ${uriOf(catalogs[index].prefix)}, so it must have the same ${keys}`);
     }
 

@@ -12,8 +12,9 @@ export interface Workload {
   /** The lifetime of an Interest, after which it is sent again, `retries` times at most. */
   timeoutMs: number;
   retries: number;
-  /** Segments of one request in flight. */
+  /** Segments of one request in flight. A window that adapts starts there, and is never less. */
   window: number;
+  adaptsWindow?: true;
   trace?: Trace;
 }
 
@@ -26,6 +27,9 @@ export interface Catalog {
   segments: number;
   /** The mean time for which a content stays popular; for ever if undefined. */
   lifetimeMs?: number;
+  /** The FreshnessPeriod of its Data, and whether its Interests have MustBeFresh. */
+  freshnessMs?: number;
+  mustBeFresh?: true;
   live?: LiveVideo;
   flashCrowds?: FlashCrowds;
 }

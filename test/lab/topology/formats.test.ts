@@ -44,7 +44,7 @@ test.each([
 test.each([
   [miniLink("dealy=30ms jitter=1ms"), "links, and not used: dealy (did you mean delay?), jitter."],
   [miniLink("delay=1ms delay=2ms 5ms"), "a second delay, the word 5ms."],
-  [miniLink("bw=10"), "stated bandwidth: 1. It is kept as statedBandwidthMbps, and has no effect."],
+  [miniLink("bw=10"), 'stated bandwidth: 1. It applies only with "bandwidthMbps: stated".'],
   [gmlLink('LinkDelay "unknown" length 4'), "links, and not used: LinkDelay, length."],
   [gmlLink("", "", 'Country "Chad" graphics [ x 1 ]'), "routers, and not used: Country, graphics."],
   [SAMPLES.SNDlib, "The section DEMANDS is left out."],

@@ -80,9 +80,12 @@ export class Meter {
     const sent = (router: number, face: string): number =>
       this.count("cairn_bytes_total", { face, direction: "out" }, router) -
       this.count("cairn_control_bytes_total", { face, direction: "out" }, router);
+    const dropped = (router: number, face: string): number =>
+      this.count("cairn_drops_total", { face, reason: "queue-full" }, router);
     const links = this.spec.run.topology.links.map(({ a, b }, n) => {
       const [toB, toA] = this.deployment.uris[n];
-      return { bytesAToB: sent(a, toB), bytesBToA: sent(b, toA) };
+      const [dropsAToB, dropsBToA] = [dropped(a, toB), dropped(b, toA)];
+      return { bytesAToB: sent(a, toB), bytesBToA: sent(b, toA), dropsAToB, dropsBToA };
     });
 
     const decisions = new Tally();

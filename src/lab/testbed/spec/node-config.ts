@@ -18,8 +18,9 @@ export function linkedConfigs(
   addressesOf: (router: number) => Addresses,
 ): Settings[] {
   const neighbors = configs.map(() => new Map<string, { uri: string }>());
-  for (const [n, { a, b, cost, delayMs, reliability }] of run.topology.links.entries()) {
-    const link = { cost, ...(delayMs > 0 && { delayMs }), ...(reliability && { reliability }) };
+  for (const [n, { a, b, cost, delayMs, reliability, bandwidthMbps, queuePackets }] of run.topology.links.entries()) {
+    const capacity = bandwidthMbps ? { bandwidthMbps, queuePackets } : {};
+    const link = { cost, ...(delayMs > 0 && { delayMs }), ...capacity, ...(reliability && { reliability }) };
     neighbors[a].set(names[b], { uri: uris[n][0], ...link });
     neighbors[b].set(names[a], { uri: uris[n][1], ...link });
   }
