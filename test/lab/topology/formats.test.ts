@@ -76,6 +76,8 @@ test.each([
     "My net\n,node1,node2,km,delay\n0,New York,x,1,4\n1,x,y,1,5\n2,y,z,1,6\n3,z,w,1,7\n",
     ["New York-x 4", "x-y 5", "y-z 6", "z-w 7"],
   ],
+  ["a;b;1,5\nb;c;1.200\n", ["a-b 1.5", "b-c 1200"]],
+  [";a;b\na;0;1,5\nb;1,5;0\n", ["a-b 1.5"]],
   ["a b\nc d\n", ["a-b 2", "c-d 2"]],
   ["node1,node2\nnode2,node3\n", ["node1-node2 2", "node2-node3 2"]],
   ["a,b,4\nb,c,5\n", ["a-b 4", "b-c 5"]],
@@ -122,6 +124,8 @@ test.each([
   ["0 1 0 0\n1 0 1 0\n0 1 0 1\n", /has 3 rows for its 4 columns/],
   ["0 1 0 0\n1 0 1 0\n0 1 0\n0 0 1 0\n", /^f:3: expected 4 rows of 4 entries/],
   ["NODES (\na\n)\nLINKS (\nL ( a ) 0\n)", /^f:5: expected a link/],
+  ["a,b,n/a\nb,c,2\nc,d,3\n", /^f:1: expected a link/],
+  [",a,b,c\na,n/a,1,0\nb,1,0,1\nc,0,1,0\n", /none of the known formats/],
   ["id,x,y\na,1,2\nb,3,4\n", /^f:1: expected a link/],
 ])("refuses %j", (text, message) => {
   expect(() => read(text)).toThrow(message);

@@ -128,6 +128,10 @@ test.each<[string | Buffer, Partial<Trace>, string[]]>([
   ["# made today\n1,a\n# later\n2,b\n", byPosition(2), ["a", "b"]],
   ["# time id\n1 a\n2 b\n", {}, ["a", "b"]],
   ["Title\nt,what\n1,a\n2,b\n", { header: true, id: 2 }, ["a", "b"]],
+  ["My own trace\nt what n\n1 a 5\n2 b 5\n", { header: true, id: 2 }, ["a", "b"]],
+  ["a, 0\nb, 1\n", byPosition(1), ["a", "b"]],
+  ["/q?a=0,2024-01-01 10:00:10\n/q?a=0,2024-01-01 10:00:11\n", byPosition(1), ["/q?a=0", "/q?a=0"]],
+  ["city\nNew York\nSan Jose\n", { header: true, id: 1 }, ["New York", "San Jose"]],
   ["time,id\n1,a\ntime,id\n2,b\n", {}, ["a", "b"]],
   ["#Version: 1.0\n#Fields: date time cs-uri-stem sc-status\n2024-01-01\t10:00:00\t/a\t200\n", {}, ["/a"]],
   ["3,30/Apr/1998,22:00:04,/a,304,0\n3,01/May/1998,00:00:00,/b,200,7\n", {}, ["/a", "/b"]],
@@ -180,6 +184,7 @@ test("the note says what was read, passed over and skipped", async () => {
 
 test.each([
   ["timestamp,id\n1709287200000,a\n1709287201000,a\n", /Warning: .*"timeUnit: ms"/],
+  ["time,id\n45352.41666666,a\n", /Warning: .*count of days/],
   ["id,timestamp,url\n1,0,/a\n2,1,/a\n", /Warning: column "id" only numbers the rows.*perhaps "url"/],
   ['time,id\n0,a\n1,"b\n2,c\n3,d"\n4,e\n', /Warning: .*quote runs over a line break.*: 1, from line 3/],
 ])("warns of %j", async (content, warning) => {

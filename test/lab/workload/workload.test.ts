@@ -90,3 +90,8 @@ test("a trace's sizes become segments, and its clients keep their consumers", as
   expect(contents.data(empty.key)!.decode().content).toHaveLength(0);
   expect(changed.key).not.toBe(empty.key);
 });
+
+test("classes have a limit on their contents together", async () => {
+  const classes = ["a", "b", "c"].map((name) => ({ name }));
+  await expect(generate({ contents: 50_000_000, classes })).rejects.toThrow(/classes: have 150000000 contents in all/);
+});

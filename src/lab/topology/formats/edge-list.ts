@@ -37,16 +37,15 @@ export const edgeList: Format = {
     draft.notes.add(`The links run from the column "${names[ends[0]]}" to "${names[ends[1]]}".`);
     const twice = names.find((name, n) => name && names.indexOf(name) < n);
     if (twice) throw draft.error(headerLine, `two columns are named ${JSON.stringify(twice)}`);
-    addEdges(text, draft, ({ line, cells }) => {
+    addEdges(text, draft, ({ line, cells, values }) => {
       if (line <= headerLine) return undefined;
       if (cells.slice(names.length).some(Boolean)) {
         throw draft.error(line, `has ${cells.length} cells, where the header has ${names.length}`);
       }
-      const values = names.flatMap((name, n): Array<[string, string]> => {
-        const value = (cells[n] ?? "").replace(/^(\d+),(\d{1,2}|\d{4,})$/, "$1.$2");
-        return ends.includes(n) ? [] : [[name || `column ${n + 1}`, value]];
-      });
-      return [cells[ends[0]], cells[ends[1]], values];
+      const named = names.flatMap((name, n): Array<[string, string]> =>
+        ends.includes(n) ? [] : [[name || `column ${n + 1}`, values[n] ?? ""]],
+      );
+      return [cells[ends[0]], cells[ends[1]], named];
     });
   },
 };
@@ -56,12 +55,12 @@ export const bareEdgeList: Format = {
   name: "edge list with no header",
   recognises(text) {
     const rows = headOf(tableOf(text)).filter(({ isComment }) => !isComment);
-    const isLink = ({ cells }: TableRow): boolean =>
-      cells.length >= 2 && !/:$|^-$|^</.test(cells[0]) && valuesOf(cells.slice(2), "") !== undefined;
+    const isLink = ({ cells, values }: TableRow): boolean =>
+      cells.length >= 2 && !/:$|^-$|^</.test(cells[0]) && valuesOf(values.slice(2), "") !== undefined;
     return rows.filter(isLink).length > 0.6 * rows.length;
   },
   read(text, draft) {
-    addEdges(text, draft, ({ line, cells: [from, to, ...rest] }) => {
+    addEdges(text, draft, ({ line, cells: [from, to], values: [, , ...rest] }) => {
       const values = valuesOf(rest, isNumber(rest[0]) ? meaningOfValues(draft) : "");
       if (!values) throw draft.error(line, 'expected a link, as in "a b 7"; more columns need a header');
       return [from, to, values];
@@ -109,10 +108,10 @@ function headerOf(rows: TableRow[]): Header | undefined {
     const ends = pair.map((word) => short.indexOf(word));
     const below = body.filter((other) => other.line > line);
     const others = names.filter((name, n) => name && !ends.includes(n));
-    // `a b` and `node1 node2` may be links too. Then they stand among rows like themselves, or the routers come again.
-    const comesAgain = body.some((other) => other !== row && ends.some((end) => other.cells.includes(names[end])));
-    const isDoubtful = pair[0].length === 1 && others.length === 0;
-    if (isDoubtful && (comesAgain || names[ends[0]].length === 1 || row !== body[0])) continue;
+    // `a b` and `node1 node2` may be routers too, unless a value such as `delay` is named beside them.
+    const comesAgain = below.some(({ cells }) => ends.some((end) => cells.includes(names[end])));
+    const isBare = names[ends[0]].length === 1 && (pair[0] === "a" || others.length === 0);
+    if (pair[0].length === 1 && !others.some(isLinkValue) && (comesAgain || isBare || row !== body[0])) continue;
     const isProse = below[0]?.cells.length !== names.length || (others.length > 0 && !others.some(isLinkValue));
     if (row !== comment || !isProse) return { line, names, ends };
   }

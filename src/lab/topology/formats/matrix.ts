@@ -51,7 +51,7 @@ export const adjacencyMatrix: Format = {
 };
 
 function* rowsOf(text: string): Generator<TableRow> {
-  for (const row of tableOf(text)) if (!row.isComment) yield row;
+  for (const row of tableOf(text)) if (!row.isComment) yield { ...row, cells: row.values };
 }
 
 function layoutOf(head: TableRow[]): Layout | undefined {

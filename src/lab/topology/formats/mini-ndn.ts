@@ -55,7 +55,7 @@ export const miniNdn: Format = {
 
 /** `key=value` pairs. A unit may stand apart from its number. Any other word is kept, so that the user hears of it. */
 function optionsOf(text: string): Array<[string, string]> {
-  const words = text.slice(0, 10_000).split(/\s;/)[0].replace(/\s+/g, " ").replace(/ ?= ?/g, "=");
+  const words = text.slice(0, 10_000).split(/\s;/)[0].replace(/["']/g, "").replace(/\s+/g, " ").replace(/ ?= ?/g, "=");
   const joined = words.replace(/(=[\d.]+) ([a-zµ%/]+)(?=[ ,]|$)/gi, "$1$2");
   const options = new Map<string, string>();
   for (const word of joined.split(/,? |,(?=[\w-]+=)/).filter((word) => word !== "" && word !== "_")) {

@@ -10,6 +10,8 @@ export interface TableRow {
   line: number;
   /** None if a quote is left open, or the row is absurdly long. */
   cells: string[];
+  /** The same, with numbers such as 1.234,5 written as 1234.5. */
+  values: string[];
   /** The row began with "#" or "%", which is not among its cells. */
   isComment: boolean;
 }
@@ -23,11 +25,14 @@ export function* tableOf(whole: string): Generator<TableRow> {
   const parts = (mark: string): boolean =>
     head.filter(({ text }) => (cellsOf(bare(text).trim(), mark) ?? []).length > 1).length > 0.8 * head.length;
   const delimiter = ["\t", ";", ",", "|"].find(parts) ?? BLANKS;
+  const hasDecimalCommas = delimiter === ";" && head.some(({ text }) => /\d,\d/.test(text));
+  const plain = (cell: string): string =>
+    /^-?(\d+|\d{1,3}(\.\d{3})+)(,\d+)?$/.test(cell) ? cell.replaceAll(".", "").replace(",", ".") : cell;
   for (const { line, text } of linesOf(whole)) {
     const row = isComment(text) ? text.replace(/^\s*[#%]+/, "") : text.replace(/\s#\s.*/, "");
-    const cells = row.length > MAX_ROW_LENGTH || /^sep=.$/.test(row) ? undefined : cellsOf(row, delimiter);
-    if (cells ? cells.some(Boolean) : !/^sep=/.test(row))
-      yield { line, cells: cells ?? [], isComment: isComment(text) };
+    const cells = (row.length > MAX_ROW_LENGTH ? undefined : cellsOf(row, delimiter)) ?? [];
+    if (/^sep=.$/.test(row) || (cells.length > 0 && !cells.some(Boolean))) continue;
+    yield { line, cells, values: hasDecimalCommas ? cells.map(plain) : cells, isComment: isComment(text) };
   }
 }
 

@@ -81,6 +81,9 @@ function unitWarning({ timeUnit }: Trace, first = 0): string | undefined {
   if (/^(19|20)\d\d[01]\d[0-3]\d{7}$/.test(`${first}`)) {
     return `the time ${first} looks like a date with its marks left out, but is read as a number; write it as 2024-01-31T12:00:00.`;
   }
+  if (timeUnit === "s" && /^[34]\d{4}\.\d{7}/.test(`${first}`)) {
+    return `the time ${first} looks like a spreadsheet's count of days, but is read as seconds; save it as a date.`;
+  }
   const meant = ["ms", "us", "ns"].find((_, n) => first >= 1e12 * 1000 ** n && first < 4e12 * 1000 ** n);
   if (!meant || meant === timeUnit) return undefined;
   return `the time ${first} looks like ${meant} since 1970, but is read as ${timeUnit}; set "timeUnit: ${meant}".`;

@@ -146,7 +146,11 @@ function byRows(lines: Line[], trace: Trace, stated: string | undefined, hasHead
 
   const score = ({ values, even, delimiter }: Reading): number =>
     (delimiter === "\t" && even >= 0.9 ? 1000 : 0) + 2 * values + Number(even >= 0.9);
-  const [best, next] = readings.filter(({ enough }) => enough >= 0.9 * most).sort((a, b) => score(b) - score(a));
+  // A title above a header is cut by nothing but blanks.
+  const fitting = readings.filter(({ enough }) => enough >= (hasHeader ? 0.5 : 0.9) * most);
+  const [best, next] = fitting
+    .filter(({ delimiter }) => delimiter !== BLANKS || !fitting.some(explainsBlanks))
+    .sort((a, b) => score(b) - score(a));
   const idAt = typeof trace.id === "number" ? trace.id - 1 : 0;
   const unlessSame = (other: Reading, advice: string): Shape => {
     const ids = ({ sample }: Reading): string[] => sample.map((cells) => cells[idAt]);
@@ -160,6 +164,8 @@ function byRows(lines: Line[], trace: Trace, stated: string | undefined, hasHead
   };
   const setDelimiter = `set "delimiter" to ${best.delimiter === "\t" ? "tab" : JSON.stringify(best.delimiter)}`;
 
+  const isOneName = hasHeader && splitAt(lines[0].text, best.delimiter).length === 1 && best.values === 0;
+  if (needed === 1 && isOneName && (best.delimiter === BLANKS || best.even < 0.5)) return whole;
   if (needed === 1 && !hasHeader && mayBeWhole(best)) {
     if (best.values === 0 && (best.enough < 0.9 || best.even < 0.9 || best.delimiter === BLANKS)) return whole;
     return unlessSame(whole, `${setDelimiter} for the first, or "format" to ids if each line is one id`);
@@ -175,7 +181,18 @@ function mayBeWhole({ delimiter, sample, enough, values, width }: Reading): bool
   if (delimiter === "\t") return false;
   if (enough < 0.9) return true;
   if (delimiter === BLANKS) return values === 0 || (width === 2 && !mostly(sample, ([id]) => /^\/|\d/.test(id)));
-  return mostly(sample, ([first, second = ""]) => /\?.*=/.test(first) || /^(_|\w+=)/.test(second));
+  const isTime = (column: number): boolean =>
+    mostly(sample, (cells) => momentOf(cells[column] ?? "") !== undefined) ||
+    (sample.length > 3 && sample.slice(1).every((cells, n) => Number(cells[column]) > Number(sample[n][column])));
+  const looksCut = mostly(sample, ([first, second = ""]) => /\?.*=/.test(first) || /^(_|\w+=)/.test(second));
+  return looksCut && !sample[0].slice(0, 100).some((_, column) => isTime(column));
+}
+
+/** Whether, cut at this mark, the rows have blanks only as padding and within dates. */
+function explainsBlanks({ delimiter, sample, even }: Reading): boolean {
+  const isPlain = (cell: string): boolean => !/\s/.test(cell) || isValue(cell);
+  const isCut = delimiter !== BLANKS && (delimiter !== "\t" || even >= 0.9);
+  return isCut && sample.every((cells) => cells.length < 2 || cells.every(isPlain));
 }
 
 /** Whether the first row names the columns, though none of its names is one that Cairn knows. */
@@ -191,7 +208,11 @@ function withHeader(lines: Line[], { delimiter, sample, firstLine }: Shape): Sha
   const least = Math.max(1, filled(sample[sample.length >> 1] ?? []));
   const comment = lines.findLast(({ line, text }) => line < firstLine && text.startsWith("#"));
   const isWide = (line: Line): boolean => filled(namesOf(line)) >= least;
-  const first = lines.find((one) => one.line >= firstLine && isWide(one)) ?? lines[0];
+  const wide = lines.filter((one) => one.line >= firstLine && isWide(one));
+  // A title may be as wide, so where the rows have numbers, the last line of names above them is taken.
+  const namesEnd = wide.findIndex((one) => !namesOf(one).every((cell) => /^[a-z_][\w .()-]*$/i.test(cell)));
+  const hasNumbers = namesEnd > 0 && namesEnd <= 3 && wide.slice(namesEnd).every((one) => namesOf(one).some(isValue));
+  const first = wide.at(hasNumbers ? namesEnd - 1 : 0) ?? lines[0];
   const top = comment && isWide(comment) && namesOf(first).some(isValue) ? comment : first;
   const header = namesOf(top);
   const below = lines.filter(({ line }) => line > top.line);

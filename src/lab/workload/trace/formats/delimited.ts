@@ -1,7 +1,7 @@
 import { BLANKS, cellsOf, delimiterName } from "../../../../base/cells.js";
 import { InputError } from "../../../../base/errors.js";
 import type { Trace } from "../../model.js";
-import { chooseColumns, type Heading, ID_NAMES, TIME_NAMES } from "../columns.js";
+import { chooseColumns, type Heading, ID_NAMES, indexIn, TIME_NAMES } from "../columns.js";
 import type { Remarks } from "../remarks.js";
 import { type Head, type Line, MAX_ROW_LENGTH, streamLines } from "../text.js";
 import { isDay, isTimeOfDay, momentOf } from "../time.js";
@@ -17,7 +17,8 @@ export const delimited: TraceFormat = {
   recognises: () => true,
   open(head, trace) {
     const shape = findShape(head, trace);
-    const usual = shape.header ? { id: shape.width === 1 ? 1 : ID_NAMES, time: TIME_NAMES } : usualOf(shape, trace);
+    const isIdAlone = shape.width === 1 && indexIn(shape.header ?? [], TIME_NAMES) === undefined;
+    const usual = shape.header ? { id: isIdAlone ? 1 : ID_NAMES, time: TIME_NAMES } : usualOf(shape, trace);
     return delimitedTable(trace, shape, usual);
   },
 };

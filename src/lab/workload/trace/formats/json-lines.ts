@@ -7,6 +7,8 @@ import { mostly, rowsOfLines, type TraceFormat } from "./format.js";
 
 const MAX_DEPTH = 4;
 const MAX_FIELDS = 1000;
+/** Of all the rows that one line's list makes. */
+const MAX_CELLS = 10_000_000;
 const LOG_TIME_NAMES = ["ts", "@timestamp", "time_iso8601", "time_local"];
 
 /** One JSON object a line. A nested field is named `request.uri`, and an id that is a list makes a request of each item. */
@@ -24,6 +26,7 @@ export const jsonLines: TraceFormat = {
         json.parse(text);
       } catch (error) {
         if (error instanceof SyntaxFault) fail([...error.path.map(String), error.message].join(" "));
+        if (text.includes("\\x")) fail("is not valid UTF-8; save the file as UTF-8");
         fail("is not a whole JSON object; a trace has one on each line");
       }
       if (!/^\s*\{/.test(text)) fail(`is not a JSON object; a trace has one on each line, as "jq -c '.[]'" writes`);
@@ -49,6 +52,8 @@ export const jsonLines: TraceFormat = {
           const fields = fieldsOf(text, line);
           const [cells, ids] = [cellsOf(fields), fields.get(names[columns.id])];
           if (!Array.isArray(ids)) return [cells];
+          if (ids.length * cells.length > MAX_CELLS)
+            throw new InputError({ file: trace.file, line }, "has too many ids");
           if (ids.length === 0) remarks.skip("their list of ids is empty", line);
           return ids.map((id) => cells.with(columns.id, textOf(id)));
         }),
