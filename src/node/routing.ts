@@ -63,6 +63,8 @@ export class Routing {
     this.readvertising = new Readvertising(env, pipelines, rib);
     strategies.changed.add((parent) => {
       for (const prefix of this.own) if (prefix.startsWith(parent)) this.groups.reconsider(prefix);
+      // The Interest that follows a command's reply must meet the new choice.
+      this.groups.protocol.step();
     });
     rib.changed.add((prefix) => {
       if (this.isInstalling) return;

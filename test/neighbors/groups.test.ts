@@ -165,6 +165,14 @@ describe("the strategy", () => {
     expect(net.routers.b.rib.routes(keyOf("/team/sync")).map(({ origin }) => origin)).toEqual([130]);
   });
 
+  test("is unset from the very next Interest on", async () => {
+    const net = await networkOf(linksOf("ab"), { a: { strategies } });
+    join(net, "aa", "/team");
+    const table = net.routers.a.pipelines.dispatcher.strategies;
+    table.unset(keyOf("/team"));
+    expect(table.lookup(keyOf("/team/x"))).toBe(table.lookup(""));
+  });
+
   test("makes no group on a router that has no member", async () => {
     const net = await networkOf(linksOf("ab bc cd"), { b: { strategies } });
     expect(heard(net, net.app("b"), join(net, "ad", "/team/sync"), "/team/sync")).toEqual([1, 0]);
@@ -247,8 +255,10 @@ describe("beside a router that knows no groups", () => {
 });
 
 describe("whatever the placement", () => {
-  test.each(BUILT_IN.placement.map(({ name }) => name))("all hear all under %s", async (placement) => {
-    const config = { edge: true, cache: { capacity: 10, placement } };
+  const caches = [...BUILT_IN.placement.map(({ name }) => ({ placement: name })), { nearestReplica: true }];
+
+  test.each(caches)("all hear all under %j", async (cache) => {
+    const config = { edge: true, cache: { capacity: 10, ...cache } };
     const net = await networkOf(RING, Object.fromEntries([..."abcde"].map((name) => [name, config])));
     const members = join(net, "acd");
     expectAllHearAll(net, members);

@@ -97,13 +97,18 @@ export class RoutingProtocol {
     if (this.stale.size === 0 || this.isClosed) return;
     this.stepping ??= this.env.clock.after(0, () => {
       this.stepping = undefined;
-      let left = STEP;
-      for (const prefix of this.stale) {
-        if (left-- === 0) break;
-        this.select(prefix);
-      }
-      this.reconsider([]);
+      this.step();
     });
+  }
+
+  /** Reconsiders the next few prefixes now, and the rest later. */
+  step(): void {
+    let left = STEP;
+    for (const prefix of this.stale) {
+      if (left-- === 0) break;
+      this.select(prefix);
+    }
+    this.reconsider([]);
   }
 
   close(): void {
