@@ -1,12 +1,12 @@
 import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 
 import { expect, test, vi } from "vitest";
 
-import { loadExperiment } from "../../src/lab/experiment/load.js";
 import { scratch } from "./files.js";
 
 const ROOT = join(import.meta.dirname, "../..");
@@ -20,42 +20,50 @@ function start(...args: string[]) {
 }
 const cairn = (...args: string[]) => start(...args).done;
 
-write("chatty.mjs", `export default { name: "chatty", create: () => (console.log("hello"), { onData() {} }) };`);
+// It counts outside its hooks, so a thread that made two of its runs would show in the results.
+write(
+  "chatty.mjs",
+  `let seen = 0;
+export default { name: "chatty", create: () => (console.log("hello"), { onData: () => (seen++ < 20 ? undefined : "late") }) };`,
+);
 write(
   "small.yaml",
-  `topology: {generator: tree, depth: 2}
-workload: {contents: 50, requests: 300}
-cache: {capacity: [2, 5], placement: [nec, ./chatty.mjs]}
+  `topology: {generator: path, nodes: 2}
+workload: {contents: 50, requests: 100}
+cache: {capacity: 5, placement: [nec, ./chatty.mjs]}
 seed: [1, 2]`,
 );
 
-test("writes the same bytes on any number of threads, and never over earlier results", async () => {
-  const first = await cairn("sim", "small.yaml", "--json", "--jobs", "1");
-  expect(JSON.parse(first.stdout)).toHaveLength(8);
-  expect(JSON.parse(first.stdout)[1]).toMatchObject({
-    placement: "nec",
-    replacement: "lru",
-    seed: 2,
-    parameters: { capacity: 2 },
-  });
-  expect((await cairn("sim", "small.yaml", "--jobs", "3")).stdout).toMatch(/^2 +nec +[\d.]+ ±[\d.]+ /m);
-  const files = readdirSync(join(folder, "results/small"));
-  expect(files).toEqual([
-    "classes.csv",
-    "links.csv",
-    "report.html",
-    "results.csv",
-    "routers.csv",
-    "runs.jsonl",
-    "summary.csv",
-  ]);
-  for (const file of files) expect(read("results/small-2", file)).toBe(read("results/small", file));
+function filesIn(name: string) {
+  const files = readdirSync(join(folder, name), { recursive: true, encoding: "utf8" }).filter((file) =>
+    file.includes("."),
+  );
+  return Object.fromEntries(files.map((file) => [file, createHash("sha256").update(read(name, file)).digest("hex")]));
+}
 
-  const again = ["sim", "small.yaml", "--out", "results/small", "--set", "seed=9"];
-  expect(await cairn(...again)).toMatchObject({ code: 2, stderr: expect.stringMatching(/exists; .*--force/) });
-  expect(read("results/small/results.csv")).toBe(read("results/small-2/results.csv"));
-  expect((await cairn(...again, "--force")).code).toBe(0);
-  expect(read("results/small/results.csv").trimEnd().split("\n")).toHaveLength(5);
+test("one thread, shards on several, and a resumed sweep all give the same bytes in every file", async () => {
+  const [whole] = await Promise.all([
+    cairn("sim", "small.yaml", "--json", "--jobs", "1"),
+    cairn("sim", "small.yaml", "--shard", "1/2", "--jobs", "2"),
+    cairn("sim", join(folder, "small.yaml"), "--shard", "2/2"),
+  ]);
+  expect(JSON.parse(whole.stdout)).toMatchObject([{ placement: "nec", replacement: "lru" }, { seed: 2 }, {}, {}]);
+  const expected = filesIn("results/small");
+  expect(Object.keys(expected)).toEqual(expect.arrayContaining(["series.csv", "figures/hitratio.pdf"]));
+
+  // As a kill leaves it: runs in the order of their ends, the last line cut short, and no other file.
+  const lines = read("results/small/runs.jsonl").split("\n");
+  mkdirSync(join(folder, "killed"));
+  write("killed/manifest.json", read("results/small/manifest.json"));
+  write("killed/runs.jsonl", `${lines[3]}\n${lines[2]}\n${lines[0].slice(0, 500)}`);
+  const [merged, resumed] = await Promise.all([
+    cairn("report", "results/small-shard-2-of-2", "results/small-shard-1-of-2", "--out", "merged"),
+    cairn("sim", "small.yaml", "--out", "killed", "--resume", "--jobs", "1"),
+  ]);
+  expect(merged.stdout, merged.stderr).toMatch(/^nec +[\d.]+ ±[\d.]+ /m);
+  expect(resumed.stderr).toContain("2 of 4 runs are done");
+  expect(resumed.stderr).not.toContain("hello");
+  expect([filesIn("merged"), filesIn("killed")]).toEqual([expected, expected]);
 });
 
 test("an interrupted sweep keeps the runs that finished", async () => {
@@ -73,21 +81,23 @@ test("an interrupted sweep keeps the runs that finished", async () => {
 
 test("a scheme that cannot start ends the sweep with one line, and the earlier runs are kept", async () => {
   write("dud.mjs", `export default { name: "dud", create() { throw new Error("no fuel"); } };`);
+  const schemes = "cache.placement=[lce, ./dud.mjs]";
+  // A shard draws no figures, which saves time here.
   const { code, stderr } = await cairn(
     "sim",
     "small.yaml",
     "--out",
     "dud",
-    "--jobs",
-    "1",
+    "--jobs=1",
+    "--shard=1/2",
     "--set",
-    "cache.placement=[lce, ./dud.mjs]",
+    schemes,
   );
   expect([code, stderr.trimEnd().split("\n").at(-1)]).toEqual([
     1,
-    'cairn: run 3 (dud): the placement "dud" did not start: no fuel',
+    expect.stringContaining('cairn: run 3 (dud): the placement "dud" did not start: no fuel'),
   ]);
-  expect(read("dud/results.csv").trimEnd().split("\n")).toHaveLength(3);
+  expect(read("dud/results.csv").trimEnd().split("\n")).toHaveLength(2);
 });
 
 test("bad input exits with 2 and writes nothing", async () => {
@@ -107,10 +117,3 @@ test("cairn topology counts what it read, and converts it", async () => {
     consumers: ["true"],
   });
 });
-
-test.each(readdirSync(join(ROOT, "config/experiments")).filter((file) => file.endsWith(".yaml")))(
-  "the example %s loads",
-  async (file) => {
-    expect((await loadExperiment(join(ROOT, "config/experiments", file))).runs.length).toBeGreaterThan(0);
-  },
-);

@@ -1,18 +1,11 @@
-import { parse } from "csv-parse/sync";
-import { parseHTML } from "linkedom";
 import { expect, test } from "vitest";
 
 import { seededRandom } from "../../src/base/random.js";
 import { loadExperiment } from "../../src/lab/experiment/load.js";
-import { reportOf } from "../../src/lab/report/report.js";
-import { detailCsv, resultsCsv, summaryCsv } from "../../src/lab/results/csv.js";
 import { offlineGreedy } from "../../src/lab/results/greedy.js";
-import { resultOf } from "../../src/lab/results/result.js";
 import { estimate, studentT975 } from "../../src/lab/results/statistics.js";
-import { tableOf } from "../../src/lab/results/table.js";
-import { simulateRuns } from "../../src/lab/sim/simulate.js";
 import { leastCostRoutes } from "../../src/lab/topology/graph.js";
-import { Latencies, RequestCounts } from "../../src/lab/workload/counts.js";
+import { Latencies } from "../../src/lab/workload/counts.js";
 
 test("confidence intervals use Student's t", () => {
   expect(estimate([1, 2, 3, null])).toEqual({ mean: 2, ci95: expect.closeTo(4.3027 / Math.sqrt(3), 6) });
@@ -86,67 +79,4 @@ test.each([1, 2, 3])("the offline greedy placement equals a plain search over ev
     hitRatio: expect.closeTo(hitRatio, 6),
     meanLatencyMs: expect.closeTo(meanLatencyMs, 6),
   });
-});
-
-test("a run that can count little still gives a result, a CSV and a report", async () => {
-  const experiment = await loadExperiment({ topology: { generator: "path", nodes: 2 } });
-  const counts = Object.assign(new RequestCounts(), { requests: 10, interests: 10 });
-  counts.latencies.add(4);
-  const result = resultOf(experiment.runs[0], {
-    seconds: 1,
-    classes: [counts],
-    routers: [
-      { capacity: 5, hits: 3 },
-      { capacity: 5, hits: 1 },
-    ],
-  });
-  expect(result).toMatchObject({
-    hitRatio: 0.4,
-    meanLatencyMs: 4,
-    meanHops: null,
-    energySaving: null,
-    maxLinkLoadKbps: null,
-  });
-  expect(parse(resultsCsv(experiment, [result]), { columns: true })).toMatchObject([{ hitRatio: "0.4", meanHops: "" }]);
-  const report = reportOf(experiment, [result], "Run live");
-  expect(report).toContain("Hit ratio (%)");
-  expect(report).not.toMatch(/NaN|undefined|Hops/);
-});
-
-test("names stay text in the report, the CSV files and the table", async () => {
-  const names = ['</title><script>alert(1)</script><img src="x">', '=cmd|"a",b\nc', "\u001b[2J&amp;"];
-  const experiment = await loadExperiment({
-    name: names[0],
-    description: names[0],
-    topology: names.slice(0, 2).map((name) => ({
-      name,
-      routers: names,
-      links: [
-        { a: names[0], b: names[1] },
-        { a: names[1], b: names[2] },
-      ],
-    })),
-    workload: { requests: 50, contents: 10, rate: 0.1, classes: names.map((name) => ({ name })) },
-    cache: { capacity: 5, schemes: names.map((label) => ({ placement: "lce", label })) },
-  });
-  const results = await simulateRuns(experiment.runs, { jobs: 0 });
-
-  const { document } = parseHTML(reportOf(experiment, results, "Simulated"));
-  expect([document.querySelectorAll("script").length, document.querySelectorAll("img, [src], [href]").length]).toEqual([
-    1, 0,
-  ]);
-  expect(document.querySelector("h1")!.textContent).toBe(names[0]);
-  expect([...document.querySelectorAll("h2")].map((heading) => heading.textContent)).toEqual([
-    "Schemes compared",
-    "By topology",
-    "Where the hits are",
-    "What was run",
-  ]);
-  expect(document.querySelectorAll("figure svg").length).toBe(document.querySelectorAll("[data-save]").length);
-
-  const routers = parse(detailCsv(experiment, results, "routers"), { columns: true }) as Array<Record<string, string>>;
-  expect(routers.slice(0, 3).map(({ router }) => router)).toEqual([names[0], `'${names[1]}`, names[2]]);
-  const summary = parse(summaryCsv(experiment, results), { columns: true }) as Array<Record<string, string>>;
-  expect(summary.some(({ energySaving }) => Number(energySaving) < 0)).toBe(true);
-  expect(tableOf(experiment, results)).not.toContain("\u001b");
 });

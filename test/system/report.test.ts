@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 
@@ -6,11 +7,13 @@ import { SaxesParser } from "saxes";
 import { expect, onTestFinished, test } from "vitest";
 
 import { loadExperiment } from "../../src/lab/experiment/load.js";
+import { draw } from "../../src/lab/report/drawings.js";
 import { reportOf } from "../../src/lab/report/report.js";
+import { manifestOf } from "../../src/lab/results/manifest.js";
 import { simulateRuns } from "../../src/lab/sim/simulate.js";
 import { scratch } from "../lab/files.js";
 
-const { write } = scratch();
+const { folder, write } = scratch();
 
 test("in a browser, the report loads nothing, switches settings, and saves charts and maps as SVG", async () => {
   const name = "<b>R&D</b>\u0007";
@@ -19,7 +22,10 @@ test("in a browser, the report loads nothing, switches settings, and saves chart
     workload: { contents: 20, requests: 100 },
     cache: { capacity: [1, 10], schemes: { placement: "lce", label: name } },
   });
-  const report = reportOf(experiment, await simulateRuns(experiment.runs, { jobs: 0 }), "Simulated");
+  const report = reportOf(
+    await manifestOf(experiment, "Simulated"),
+    await simulateRuns(experiment.runs, { jobs: 0 }),
+  ).page;
   const url = pathToFileURL(write("report.html", report)).href;
 
   const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
@@ -43,4 +49,33 @@ test("in a browser, the report loads nothing, switches settings, and saves chart
     expect(() => new SaxesParser().write(svg).close()).not.toThrow();
   }
   expect(events).toEqual([url]);
+});
+
+test("LaTeX compiles the table and the figures, and prints users' text as text", async () => {
+  const labels = ["\\input{/nowhere} 5% & $x_1^2$ #~", '[a] <b> "c" --d !` *', "Zürich α 東京 Жук"];
+  const experiment = await loadExperiment({
+    topology: labels.slice(0, 2).map((name) => ({ name, routers: ["a"] })),
+    workload: { contents: 20, requests: 100 },
+    cache: { schemes: labels.map((label) => ({ placement: "lce", label })) },
+    seed: [1, 2],
+  });
+  const { figures } = await draw(
+    await manifestOf(experiment, "Simulated"),
+    await simulateRuns(experiment.runs, { jobs: 0 }),
+    1,
+  );
+  for (const [name, content] of figures) write(name, content);
+  write(
+    "paper.tex",
+    String.raw`\documentclass{article}\usepackage[paperwidth=40cm]{geometry}\usepackage{graphicx}
+\begin{document}\input{table}\par\includegraphics{hitratio-by-topology}\end{document}`,
+  );
+  execFileSync("pdflatex", ["-halt-on-error", "-no-shell-escape", "-interaction=nonstopmode", "paper"], {
+    cwd: folder,
+  });
+  const textOf = (file: string) => execFileSync("pdftotext", [file, "-"], { cwd: folder, encoding: "utf8" });
+  for (const text of ["\\input{/nowhere} 5% & $x", '[a] <b> "c" --d', "[U+6771]"])
+    expect(textOf("paper.pdf")).toContain(text);
+  for (const text of [labels[0], "Zürich α [U+6771][U+4EAC] Жук"])
+    expect(textOf("hitratio-by-topology.pdf")).toContain(text);
 });

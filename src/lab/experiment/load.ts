@@ -12,7 +12,7 @@ import { configSchema } from "../../node/config-schema.js";
 import { withOverrides } from "../../node/overrides.js";
 import { isBuiltIn } from "../../schemes/resolve.js";
 import { degreesOf } from "../topology/graph.js";
-import { topologyFrom } from "../topology/load.js";
+import { besides, topologyFrom } from "../topology/load.js";
 import { MAX_SWEPT_ENTRIES, type Topology } from "../topology/model.js";
 import { routerName } from "../topology/schema.js";
 import { workloadFrom } from "../workload/load.js";
@@ -24,7 +24,7 @@ import { loadExtensions } from "./extension.js";
 import { failuresFrom, failuresSchema } from "./failures.js";
 import type { Experiment, Run, Settings } from "./model.js";
 import { isMapping } from "./node-config.js";
-import { parameterNames, parametersOf, schemeLabel } from "./parameters.js";
+import { fixedValues, parameterNames, parametersOf, schemeLabel } from "./parameters.js";
 import { type Variant, VariantDocument, variantsOf } from "./sweep.js";
 
 const LISTS =
@@ -88,6 +88,9 @@ export async function loadExperiment(
     description,
     source: [text.trimEnd(), ...overrides.map((override) => `# --set ${override}`)].join("\n"),
     parameters: names.map(([, short]) => short),
+    keys: Object.fromEntries(names.map(([path, short]) => [short, path])),
+    fixed: fixedValues(document.value),
+    files: [...loader.files],
     runs: ordered.map((run, index) => ({ number: index + 1, ...run })),
     notes: [...loader.notes],
   };
@@ -107,6 +110,7 @@ function isList(path: KeyPath): boolean {
 /** Turns variants into runs. Runs share the topologies and the traces that they have in common. */
 class RunLoader {
   readonly notes = new Set<string>();
+  readonly files = new Set<string>();
   private readonly topologies = new Map<string, Topology>();
   private entries = 0;
   private readonly surveys = new Map<string, TraceSurvey>();
@@ -160,6 +164,8 @@ class RunLoader {
     if ((this.entries += topology.routers.length + topology.links.length) > MAX_SWEPT_ENTRIES) {
       throw document.error(["topology"], `the sweep has more than ${MAX_SWEPT_ENTRIES} routers and links in all`);
     }
+    for (const file of isMapping(value) ? [value.file, value.weights] : [value])
+      if (typeof file === "string") this.files.add(besides(document, file));
     const crowded = degreesOf(topology).findIndex((degree) => degree > MAX_NEIGHBORS);
     if (crowded >= 0) {
       const id = JSON.stringify(topology.routers[crowded].id);
@@ -176,6 +182,7 @@ class RunLoader {
     const key = JSON.stringify(trace);
     const survey = this.surveys.get(key) ?? (await surveyTrace(trace));
     this.surveys.set(key, survey);
+    this.files.add(trace.file);
     for (const note of survey.notes) this.notes.add(`${basename(trace.file)}: ${note}`);
     return survey;
   }

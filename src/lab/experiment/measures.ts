@@ -5,7 +5,7 @@ export interface Measure {
   better?: "higher" | "lower";
 }
 
-/** Every measure of a run, in the order of results.csv. docs/simulator.md defines them. */
+/** Every measure of a run, in the order of results.csv. docs/results.md defines them. */
 export const MEASURES = {
   requests: { label: "Requests" },
   hitRatio: { label: "Hit ratio", unit: "%", better: "higher" },

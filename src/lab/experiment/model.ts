@@ -15,6 +15,11 @@ export interface Experiment {
   source: string;
   /** The swept keys, but for the scheme and the seed. */
   parameters: string[];
+  /** The dotted key of each of those, and the value of each dotted key that is given once. */
+  keys: Record<string, string>;
+  fixed: Parameters;
+  /** The topology and trace files that it names. */
+  files: string[];
   runs: Run[];
   /** What was merged, left out or assumed in its topologies and traces. */
   notes: string[];

@@ -34,6 +34,18 @@ export function mapHookFiles(config: Settings, replace: (file: string) => string
   return mapHooks(config, (name) => (isHookFile(name) ? replace(name) : name));
 }
 
+/** The files of the user's own hooks in a run, with absolute paths. */
+export function hookFilesOf(run: RunSetting): string[] {
+  const files = new Set<string>();
+  for (const config of [run.node, ...run.topology.routers.map((router) => router.config)]) {
+    if (!config) continue;
+    mapHooks(config, (name, kind) => {
+      if (isHookFile(name) && !run.definitions?.[kind]?.has(name)) files.add(resolve(dirname(run.file), name));
+    });
+  }
+  return [...files];
+}
+
 /** A configuration, which need not be valid, with the name of each hook replaced. */
 function mapHooks(config: Settings, replace: (name: string, kind: HookKind) => unknown): Settings {
   const hook = (spec: unknown, kind: HookKind): unknown => {

@@ -7,7 +7,21 @@ import { isMapping } from "./node-config.js";
 import type { Choice } from "./sweep.js";
 
 const SCHEME_PATH = /^cache\.(schemes(\.|$))?(placement|replacement|label)?(\.|$)/;
-const COLUMNS = ["run", "scheme", "placement", "replacement", "seed", "seeds", "class", "router", "level"];
+const COLUMNS = [
+  "run",
+  "scheme",
+  "placement",
+  "replacement",
+  "seed",
+  "seeds",
+  "class",
+  "router",
+  "level",
+  "source",
+  "isWarmup",
+  "percentile",
+  "latencyMs",
+];
 
 /** The values that one run takes from the experiment's lists, by dotted path. Its scheme and seed are not among them. */
 export function parametersOf(choices: readonly Choice[], topologyName: string): Parameters {
@@ -28,7 +42,7 @@ export function parametersOf(choices: readonly Choice[], topologyName: string): 
   const add = (path: string, value: unknown): void => {
     if (SCHEME_PATH.test(path)) {
       // A scheme's numeric option makes an axis. Any other choice makes another scheme.
-      if (typeof value === "number") parameters[path.replace(".schemes", "")] = value;
+      if (typeof value === "number") parameters[path.replace(".schemes", "")] = isScalar(value) ? value : String(value);
     } else if (path === "cache" && isMapping(value)) {
       for (const [key, child] of fixedEntries(value, path)) add(`cache.${key}`, child);
     } else if (path === "topology") {
@@ -44,8 +58,17 @@ export function parametersOf(choices: readonly Choice[], topologyName: string): 
   return parameters;
 }
 
+/** By dotted path, the values that are in no list. */
+export function fixedValues(value: unknown, path: string[] = []): Parameters {
+  if (isScalar(value)) return { [path.join(".")]: value };
+  if (Array.isArray(value)) return value.length === 1 && isScalar(value[0]) ? fixedValues(value[0], path) : {};
+  const inner = Object.entries(value ?? {}).map(([key, child]) => fixedValues(child, [...path, key]));
+  return Object.fromEntries(inner.flatMap((values) => Object.entries(values)));
+}
+
+/** Infinity is not, since results are kept as JSON. */
 function isScalar(value: unknown): value is string | number | boolean {
-  return ["string", "number", "boolean"].includes(typeof value);
+  return typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 }
 
 /** As in `nec(spread=false) + fifo`. An option that is one of the `parameters` is left out. */

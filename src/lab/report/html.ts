@@ -14,7 +14,12 @@ function render(piece: Piece): string {
 
 /** Without the control characters that XML forbids, which would spoil a saved SVG. */
 export function wellFormed(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
+  return text.replace(/[^\P{Cc}\n\t]|[\p{Cs}\ufffe\uffff]/gu, "\ufffd");
+}
+
+/** For a character that a font lacks. */
+export function codePointOf(character: string): string {
+  return `[U+${character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")}]`;
 }
 
 /** A template whose values stay text, unless they are Markup. */
@@ -24,13 +29,25 @@ export function markup(literals: TemplateStringsArray, ...pieces: Piece[]): Mark
 
 export const FONT = "Helvetica, Arial, sans-serif";
 
-/** A picture with a button that saves it. */
-export function figure(svg: Markup, caption: string, fileName: string): Markup {
-  const name = fileName
-    .replace(/[^\p{L}\p{N}.+]+/gu, "-")
-    .replace(/^-|-$/g, "")
-    .toLowerCase();
-  return markup`<figure><figcaption><span>${caption}</span><button data-save="${name}.svg">Save SVG</button></figcaption>${svg}</figure>`;
+/** A page's pictures, each under a name that is safe for a file and for \includegraphics. */
+export class Gallery {
+  readonly pictures = new Map<string, Markup>();
+
+  /** A picture with a button that saves it. */
+  figure(svg: Markup, caption: string, title: string): Markup {
+    const stem = title
+      .normalize("NFD")
+      .replace(/\p{M}/gu, "")
+      .replace(/(?<=\d)\.(?=\d)/g, "_")
+      .replace(/\W+/g, "-")
+      .slice(0, 100)
+      .replace(/^-|-$/g, "")
+      .toLowerCase();
+    let name = stem;
+    for (let n = 2; this.pictures.has(name); n++) name = `${stem}-${n}`;
+    this.pictures.set(name, svg);
+    return markup`<figure><figcaption><span>${caption}</span><button data-save="${name}.svg">Save SVG</button></figcaption>${svg}</figure>`;
+  }
 }
 
 export interface Panel {

@@ -1,15 +1,14 @@
 import { groupBy } from "../../base/lists.js";
 import { inUnit, MEASURES } from "../experiment/measures.js";
-import type { Experiment, Parameters, Run } from "../experiment/model.js";
+import type { Parameters } from "../experiment/model.js";
 import type { RunResult } from "./result.js";
 import { type Estimate, estimate } from "./statistics.js";
 
 /** The runs that differ only in their seed. */
 export interface Case {
+  /** With its source, if it has one. */
   scheme: string;
   parameters: Parameters;
-  /** The first of them. */
-  run: Run;
   results: RunResult[];
   measures: Record<string, Estimate | null>;
 }
@@ -24,15 +23,14 @@ export function measureKeys(results: readonly RunResult[]): string[] {
 }
 
 export function valueOf(result: RunResult, key: string): number | null {
-  return Object.hasOwn(MEASURES, key) ? result[key as keyof typeof MEASURES] : (result.extra?.[key] ?? null);
+  return (Object.hasOwn(MEASURES, key) ? result[key as keyof typeof MEASURES] : result.extra?.[key]) ?? null;
 }
 
-export function casesOf(experiment: Experiment, results: readonly RunResult[]): Case[] {
+export function casesOf(results: readonly RunResult[]): Case[] {
   const keys = measureKeys(results);
-  return groupBy(results, ({ scheme, parameters }) => [scheme, parameters]).map((group) => ({
-    scheme: group[0].scheme,
+  return groupBy(results, ({ scheme, source, parameters }) => [scheme, source, parameters]).map((group) => ({
+    scheme: group[0].scheme + (group[0].source === undefined ? "" : ` (${group[0].source})`),
     parameters: group[0].parameters,
-    run: experiment.runs[group[0].run - 1],
     results: group,
     measures: Object.fromEntries(keys.map((key) => [key, estimate(group.map((result) => valueOf(result, key)))])),
   }));
@@ -43,6 +41,10 @@ export function describeParameters(parameters: Parameters): string {
   return Object.entries(parameters)
     .map(([key, value]) => `${key} ${value}`)
     .join(", ");
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** A measure for a reader: its mean and, to as many places, "±" its confidence interval or "". */

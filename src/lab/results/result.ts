@@ -28,6 +28,8 @@ type RequestMeasures = Pick<
 export interface RunResult extends Measures {
   /** From 1, in the order of the sweep. */
   run: number;
+  /** Where it came from, in a report that sets several experiments side by side. */
+  source?: string;
   scheme: string;
   placement: string;
   replacement: string;

@@ -125,5 +125,13 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   };
   for (const extension of extensions) observation.extra = { ...observation.extra, ...extension.results?.(observation) };
   network.close();
-  return resultOf(run, observation);
+  return resultOf(run, withoutFolders(observation));
+}
+
+/** Results must not depend on where the user's files lie, so a fault's place keeps only the file's name. */
+function withoutFolders(observation: Observation): Observation {
+  const { firstFault: fault, warnings } = observation;
+  if (fault === undefined) return observation;
+  const firstFault = fault.replace(/^\/.*?([^/]+:\d+: )/, "$1");
+  return { ...observation, firstFault, warnings: warnings?.map((warning) => warning.split(fault).join(firstFault)) };
 }

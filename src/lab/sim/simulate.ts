@@ -5,6 +5,7 @@ import { Worker } from "node:worker_threads";
 import { UserError } from "../../base/errors.js";
 import { sum } from "../../base/lists.js";
 import type { Run } from "../experiment/model.js";
+import { hookFilesOf } from "../experiment/node-config.js";
 import type { RunResult, Watchers } from "../results/result.js";
 import { LOG_LEVELS, type LogOptions } from "./log.js";
 import type { WorkerMessage } from "./worker.js";
@@ -32,9 +33,11 @@ export async function simulateRuns(runs: readonly Run[], options: SimulateOption
   let sentInAll = 0;
 
   const work = async (): Promise<void> => {
-    const worker = staysHere ? undefined : startWorker();
+    let worker: Worker | undefined;
     try {
       for (const [index, run] of queue) {
+        signal.throwIfAborted();
+        if (!staysHere) worker ??= startWorker();
         let sentBefore = 0;
         const onProgress = (sent: number): void => {
           sentInAll += sent - sentBefore;
@@ -45,6 +48,10 @@ export async function simulateRuns(runs: readonly Run[], options: SimulateOption
           ? await runIn(worker, run, onProgress, signal)
           : await (await import("./run.js")).simulateRun(run, { ...options, onProgress, signal });
         options.onResult?.(results[index]);
+        // What a user's module keeps outside its hooks must not reach whichever run this thread takes next.
+        if (hookFilesOf(run).length === 0) continue;
+        await worker?.terminate();
+        worker = undefined;
       }
     } catch (error) {
       failure.abort(error);

@@ -39,6 +39,11 @@ test("a live run takes the simulator's paths, agrees with it, and writes the sam
   expect(result.hitRatio).toBeGreaterThan(simulated.hitRatio / 2);
   expect(Math.abs(result.meanHops - simulated.meanHops)).toBeLessThan(0.4);
   expect(result).toMatchObject({ requests: 700, failedRatio: 0, greedyHitRatio: simulated.greedyHitRatio });
+  const hitsOverTime = ({ series: { hitRatio, requests } }) =>
+    hitRatio.reduce((sum, ratio, n) => sum + ratio * requests[n], 0);
+  expect(result.series.requests.reduce((a, b) => a + b)).toBe(1000);
+  expect(hitsOverTime(result)).toBeGreaterThan(0.8 * 700 * result.hitRatio);
+  expect(hitsOverTime(result)).toBeLessThan(1.2 * hitsOverTime(simulated));
   const used = ({ links }) => links.map(({ loadKbps }) => loadKbps > 20);
   expect(used(result)).toEqual(used(simulated));
 
