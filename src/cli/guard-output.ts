@@ -1,4 +1,4 @@
-import { fstatSync, writeFileSync, writeSync } from "node:fs";
+import { fstatSync, statSync, writeFileSync, writeSync } from "node:fs";
 
 import { systemMessageOf } from "../base/errors.js";
 
@@ -23,6 +23,8 @@ export function guardOutput(): void {
       done();
     };
   }
+  // Node's `realpath` consults the latest stat, and after one of a pipe it stops following links, as to a package.
+  statSync(process.execPath);
   process.once("exit", (code) => {
     if (code !== 0 || !failure) return;
     process.exitCode = 1;

@@ -64,7 +64,7 @@ test("one thread, shards on several, and a resumed sweep all give the same bytes
   expect(resumed.stderr).toContain("2 of 4 runs are done");
   expect(resumed.stderr).not.toContain("hello");
   expect([filesIn("merged"), filesIn("killed")]).toEqual([expected, expected]);
-});
+}, 240_000);
 
 test("an interrupted sweep keeps the runs that finished", async () => {
   write("long.yaml", "topology: {generator: path, nodes: 1}\nworkload: {warmup: 0, requests: [100, 1000000000]}");

@@ -118,7 +118,7 @@ test("cairn sim marks the row of a TypeScript hook that throws, with its line, a
   const rows = (name) => parse(readFileSync(join(out, name)), { columns: true });
   expect(rows("results.csv")).toMatchObject([
     { faults: "0", firstFault: "" },
-    { faults: "150", firstFault: `${scheme}:7: even` },
+    { faults: "150", firstFault: "mine.ts:7: even" },
   ]);
   expect(rows("counters.csv")).toContainEqual(
     expect.objectContaining({ scheme: "mine", outcome: "odd", total: "100" }),
