@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { SingleBar } from "cli-progress";
 
 import type { Experiment, Run } from "../lab/experiment/model.js";
-import { type Manifest, manifestOf } from "../lab/results/manifest.js";
+import { type Manifest, manifestOf, SIMULATED } from "../lab/results/manifest.js";
 import { Output, type OutputOptions, REPORT } from "../lab/results/output.js";
 import type { Watchers } from "../lab/results/result.js";
 import { decisionNotes, tableOf } from "../lab/results/table.js";
@@ -97,8 +97,9 @@ export async function runExperiment(
     bar.stop();
     await output.finish(async () => (await drawing).draw(manifest, results, shard ? 0 : MAX_FIGURES));
     for (const signal of SIGNALS) process.off(signal, interrupt);
+    const kept = `, which are in ${folder}${method === SIMULATED ? "; --resume makes the rest" : ""}`;
     if (results.length < length)
-      tell(`Stopped after ${results.length} of ${length} runs${results.length > 0 ? `, which are in ${folder}` : ""}.`);
+      tell(`Stopped after ${results.length} of ${length} runs${results.length > 0 ? kept : ""}.`);
   }
   tell(...decisionNotes(experiment, results));
   present(manifest, output, options.json);

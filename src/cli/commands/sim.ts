@@ -49,15 +49,16 @@ async function simulate(file: string, sbatch: string[], options: SimOptions): Pr
     return console.log(listRuns({ ...experiment, runs }, options.json));
   }
   const { runExperiment } = await import("../run-experiment.js");
+  const { SIMULATED } = await import("../../lab/results/manifest.js");
   if (!options.on) {
     const { simulateRuns } = await import("../../lab/sim/simulate.js");
-    return runExperiment(experiment, options, "Simulated", ({ runs, signal, onProgress, onResult }) =>
+    return runExperiment(experiment, options, SIMULATED, ({ runs, signal, onProgress, onResult }) =>
       simulateRuns(runs, { signal, onProgress, onResult, jobs, log }),
     );
   }
   const { ClusterSweep } = await import("../../lab/sweep/cluster.js");
   const slurm = new (await import("../../lab/sweep/scheduler.js")).Slurm(sbatch);
-  await runExperiment(experiment, options, "Simulated", ({ runs, manifest, ...rest }) => {
+  await runExperiment(experiment, options, SIMULATED, ({ runs, manifest, ...rest }) => {
     const plan = { cwd: process.cwd(), file, overrides, extensions, fingerprint: manifest.fingerprint! };
     const numbers = runs.map(({ number }) => number);
     const name = `cairn-${experiment.name.replace(/[^\w.-]+/g, "-").slice(0, 40)}`;

@@ -22,7 +22,7 @@ export async function attachController(network: Network): Promise<Controller | u
   if (!placement) return undefined;
   const { router, planning } = controllerOf(network.run);
   const prefix = (placement.options as Options).controller;
-  const planner = planHere(await loadSolver());
+  const planner = planHere(await loadSolver(), { countsWork: true });
   const controller = new Controller({ prefix, ...SIMULATED_KEYS }, planning, planner, network.clock, SILENT);
   network.attach({ router, prefixes: [prefix] }).receiver = {
     receive(face, packet, headers) {

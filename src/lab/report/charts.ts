@@ -8,7 +8,7 @@ import type { Outage } from "../results/manifest.js";
 import type { Estimate } from "../results/statistics.js";
 import { GREEDY, referenceOf } from "../results/table.js";
 import type { Curve } from "./curves.js";
-import { FONT, Markup, markup, wellFormed } from "./html.js";
+import { codePointOf, FONT, Markup, markup, wellFormed } from "./html.js";
 
 /** At the width of a column, its text is 8 points high. */
 const WIDTH = 340;
@@ -74,7 +74,7 @@ export class Charts {
     const place = { y: (_: Point, n: number) => n };
     return this.plot({
       height: 46 + 24 * points.length,
-      marginLeft: Math.min(WIDTH / 2, 14 + CHARACTER_WIDTH * Math.max(...names.map(({ length }) => length))),
+      marginLeft: Math.min(WIDTH / 2, 14 + Math.max(...names.map(widthOf))),
       marginTop: 6,
       x: { ...axis(axisTitle(key)), grid: true, nice: true, ticks: 4 },
       y: { type: "band", label: null, tickSize: 0, padding: 0.25, tickFormat: (n: number) => shorten(names[n], 25) },
@@ -221,7 +221,7 @@ export class Charts {
       const scheme = series.at(n);
       const text = shorten(name, 46);
       const indent = scheme === undefined ? 0 : SAMPLE_WIDTH + 4;
-      const width = indent + text.length * CHARACTER_WIDTH + 8;
+      const width = indent + widthOf(text) + 8;
       if (left > LEGEND_LEFT && (left + width > WIDTH || n === series.length)) [left, row] = [LEGEND_LEFT, row + 1];
       return { scheme, text, indent, x: Math.round((left += width) - width), y: (row + 0.5) * LEGEND_ROW };
     });
@@ -273,6 +273,11 @@ export function axisTitle(key: string): string {
 function compact(value: number): string {
   const notation = Math.abs(value) >= 10_000 ? "compact" : "standard";
   return value.toLocaleString("en", { notation, maximumSignificantDigits: 6, useGrouping: false });
+}
+
+/** With room for the code points that a PDF has in place of Chinese, Japanese or Korean. */
+function widthOf(text: string): number {
+  return CHARACTER_WIDTH * text.replace(/[\u2e80-\u{10ffff}]/gu, codePointOf).length;
 }
 
 function schemesOf(curves: Curve[]): string[] {

@@ -5,11 +5,10 @@ import { groupBy } from "../../base/lists.js";
 import { changeBetween } from "../experiment/fingerprint.js";
 import type { Parameters } from "../experiment/model.js";
 import { isSameResult } from "../results/journal.js";
-import type { Manifest } from "../results/manifest.js";
+import { type Manifest, SIMULATED } from "../results/manifest.js";
 import type { RunResult } from "../results/result.js";
 import type { StoredResults } from "./open.js";
 
-export const SIMULATED = "Simulated";
 const MAX_LISTED_RUNS = 20;
 
 /**

@@ -15,6 +15,8 @@ import { counted } from "./cases.js";
 export const MANIFEST = "manifest.json";
 /** Of a folder of results as a whole. The first release wrote no manifest, which counts as format 0. */
 export const FORMAT = 1;
+/** The one method whose runs can be repeated exactly, and so resumed and joined. */
+export const SIMULATED = "Simulated";
 
 /** What a folder of results says of itself: enough to draw, merge and resume it without the experiment's files. */
 export interface Manifest {

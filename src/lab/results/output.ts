@@ -110,17 +110,18 @@ export class Output {
 
   /** Leaves the folder with the manifest and the results so far. Wherever a kill comes, the two belong together. */
   private begin(): void {
-    let figures: string[] = [];
+    let before: Manifest | undefined;
     try {
-      figures = readManifest(this.folder)?.figures ?? [];
+      before = readManifest(this.folder);
     } catch {
       // With --force it may be any file.
     }
-    for (const name of figures) rmSync(this.path(FIGURES, name), { force: true });
-    if (this.hasEarlier) for (const name of [MANIFEST, ...DERIVED]) rmSync(this.path(name), { force: true });
-    this.hasEarlier = false;
+    for (const name of before?.figures ?? []) rmSync(this.path(FIGURES, name), { force: true });
+    if (!isOfSameRuns(before, this.manifest)) rmSync(this.path(MANIFEST), { force: true });
     replaceFile(this.path(JOURNAL), journalLines(this.results));
     replaceFile(this.path(MANIFEST), [JSON.stringify(this.manifest)]);
+    if (this.hasEarlier) for (const name of DERIVED) rmSync(this.path(name), { force: true });
+    this.hasEarlier = false;
   }
 
   /** Frees the folder for another try. A shard may have no runs at all, and a merge then looks for its manifest. */
@@ -147,7 +148,12 @@ export class Output {
   }
 }
 
-function defaultFolder({ name, shard, fingerprint, method }: Manifest, resume?: boolean): string {
+function isOfSameRuns(before: Manifest | undefined, { method, fingerprint = [] }: Manifest): boolean {
+  return before?.method === method && changeBetween(before.fingerprint ?? [], fingerprint) === undefined;
+}
+
+function defaultFolder(manifest: Manifest, resume?: boolean): string {
+  const { name, shard } = manifest;
   const suffix = shard === undefined ? "" : `-shard-${shard.replace("/", "-of-")}`;
   const stem = join("results", name.replace(/[^\p{L}\p{N}_-]+/gu, "-").slice(0, 80) + suffix);
   const numbered = (n: number): string => (n === 1 ? stem : `${stem}-${n}`);
@@ -157,10 +163,8 @@ function defaultFolder({ name, shard, fingerprint, method }: Manifest, resume?: 
       .filter((n) => existsSync(join(numbered(n), JOURNAL)))
       .sort((a, b) => b - a)
       .map(numbered);
-    const isSame = (other?: Manifest): boolean =>
-      other?.method === method && changeBetween(other.fingerprint ?? [], fingerprint!) === undefined;
     // Where none is of this experiment, the latest is refused, with the reason.
-    const found = latestFirst.find((folder) => isSame(readManifest(folder))) ?? latestFirst.at(0);
+    const found = latestFirst.find((folder) => isOfSameRuns(readManifest(folder), manifest)) ?? latestFirst.at(0);
     if (found !== undefined) return found;
   }
   let n = 1;

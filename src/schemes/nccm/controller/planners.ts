@@ -8,12 +8,12 @@ import { type Solution, solve } from "../planner/solve.js";
 import type { Planner } from "./controller.js";
 
 /** Blocks until it has the plan, which therefore takes no virtual time. */
-export function planHere(highs: Highs): Planner {
+export function planHere(highs: Highs, { countsWork = false } = {}): Planner {
   return ({ routers, arcs, contents }, planning, done) => {
     let result: Solution | Error;
     try {
       const problem = { routers, contents, graph: new Graph(routers.length, arcs) };
-      result = solve(highs, problem, { ...DEFAULT_OPTIONS, ...planning }, new SystemClock());
+      result = solve(highs, problem, { ...DEFAULT_OPTIONS, ...planning, countsWork }, new SystemClock());
     } catch (error) {
       result = error as Error;
     }

@@ -27,23 +27,23 @@ function formulate(problem: Problem, integer: boolean): { program: Program; beta
 /** The paper's LB: the optimum if chunks could be split. 0 if there was no time to find it. */
 export function solveRelaxation(highs: Highs, problem: Problem, seconds: number): number {
   return formulate(problem, false).program.using(highs, (model) => {
-    model.options.set("time_limit", seconds);
+    if (seconds < Infinity) model.options.set("time_limit", seconds);
     return model.run().modelStatus === highs.constants.modelStatus.optimal ? model.getObjectiveValue() : 0;
   });
 }
 
-/** Branch and cut. It is `finished` if it came within `gap` of its bound in time. */
+/** Branch and cut. It is `finished` if it came within `gap` of its bound before the limit. */
 export function solveExactly(
   highs: Highs,
   problem: Problem,
-  seconds: number,
+  limit: { time_limit: number } | { mip_max_nodes: number },
   gap: number,
 ): Found & { finished: boolean } {
   const { program, betas } = formulate(problem, true);
   const holdings = noHoldings(problem);
   if (program.columns === 0) return { holdings, cost: 0, lowerBound: 0, finished: true };
   return program.using(highs, (model) => {
-    model.options.set({ time_limit: seconds, mip_rel_gap: gap / (1 + gap) });
+    model.options.set({ ...limit, mip_rel_gap: gap / (1 + gap) });
     const finished = model.run().modelStatus === highs.constants.modelStatus.optimal;
     const feasible = model.info.get("primal_solution_status") === highs.constants.solutionStatus.feasible;
     const cost = feasible ? model.getObjectiveValue() : Infinity;

@@ -16,6 +16,10 @@ const MAX_COLUMNS_AT_ONCE = 400_000;
 const MAX_COLUMNS = 5_000_000;
 /** The whole problem is tried only if it has no more variables than this for each second allowed. */
 const COLUMNS_PER_SECOND = 8000;
+/** Where work is counted: a second is about this many variables, each taken through one round of Algorithm 2. */
+const COLUMN_ROUNDS_PER_SECOND = 60_000;
+/** A node of the exact search starts from its parent's solution, so it is cheaper than a round. */
+const NODES_PER_ROUND = 5;
 
 export interface Solution {
   /** The method that found it: "lagrangian" where that took over from "exact". */
@@ -66,21 +70,26 @@ export function solve(highs: Highs, problem: Problem, options: PlanOptions, cloc
 }
 
 function place(highs: Highs, problem: Problem, options: PlanOptions, clock: Clock): Placed {
-  const { method, timeLimitSeconds } = options;
-  const deadline = clock.now() + 1000 * timeLimitSeconds;
+  const { method, timeLimitSeconds, countsWork } = options;
   const columns = sizeOf(problem);
+  const roundMs = (1000 * Math.max(1, columns)) / COLUMN_ROUNDS_PER_SECOND;
+  let workedMs = 0;
+  const now = (): number => (countsWork ? workedMs : clock.now());
+  const deadline = now() + 1000 * timeLimitSeconds;
   const fits = (seconds: number): boolean => columns <= Math.min(MAX_COLUMNS_AT_ONCE, seconds * COLUMNS_PER_SECOND);
 
   const lagrangian = (known: Omit<Found, "holdings">): Found & Placed => {
     const until = (end: number): Stop => ({
       iterations: options.iterations,
-      enough: (cost, bound) =>
-        Math.min(cost, known.cost) <= Math.max(bound, known.lowerBound) * (1 + (options.gap ?? 0.005)) + 1e-9 ||
-        clock.now() >= end,
+      enough(cost, bound) {
+        workedMs += roundMs;
+        const near = Math.max(bound, known.lowerBound) * (1 + (options.gap ?? 0.005)) + 1e-9;
+        return Math.min(cost, known.cost) <= near || now() >= end;
+      },
     });
     // The linear bound is the best that refining could reach. That of an unfinished exact search may be far below it.
     const bounded = method !== "exact" && known.lowerBound > 0;
-    const first = solveLagrangian(highs, problem, until(bounded ? deadline : (2 * clock.now() + deadline) / 3));
+    const first = solveLagrangian(highs, problem, until(bounded ? deadline : (2 * now() + deadline) / 3));
     const found = bounded ? first : { ...first, ...refine(highs, problem, first, until(deadline)) };
     return { ...found, method: "lagrangian", lowerBound: Math.max(found.lowerBound, known.lowerBound) };
   };
@@ -88,14 +97,20 @@ function place(highs: Highs, problem: Problem, options: PlanOptions, clock: Cloc
   if (method === "exact") {
     const seconds = timeLimitSeconds / 2;
     if (!fits(seconds)) return lagrangian({ cost: Infinity, lowerBound: 0 });
-    const exact = { ...solveExactly(highs, problem, seconds, options.gap ?? 0), method, iterations: 0 };
+    const nodes = Math.min(2 ** 30, Math.ceil((NODES_PER_ROUND * 1000 * seconds) / roundMs));
+    const limit = countsWork ? { mip_max_nodes: nodes } : { time_limit: seconds };
+    const exact = { ...solveExactly(highs, problem, limit, options.gap ?? 0), method, iterations: 0 };
     if (exact.finished) return exact;
+    workedMs += 1000 * seconds;
     const rival = lagrangian(exact);
     return rival.cost < exact.cost ? rival : { ...exact, lowerBound: rival.lowerBound };
   }
 
   const seconds = method === "lagrangian" ? timeLimitSeconds / 4 : timeLimitSeconds / 2;
-  const known = { cost: Infinity, lowerBound: fits(seconds) ? solveRelaxation(highs, problem, seconds) : 0 };
+  const known = {
+    cost: Infinity,
+    lowerBound: fits(seconds) ? solveRelaxation(highs, problem, countsWork ? Infinity : seconds) : 0,
+  };
   if (method === "lagrangian") return lagrangian(known);
 
   const baselines = { none: noHoldings, random: placeAtRandom, greedy: placeGreedily };
