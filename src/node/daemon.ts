@@ -29,6 +29,7 @@ export class Daemon {
   readonly sockets: Sockets;
   /** Where the HTTP endpoint listens, if it does. */
   http: string | undefined;
+  readonly reloads = { applied: 0, refused: 0 };
   private readonly webSockets: WebSocketListeners;
   private readonly management: Management;
   private httpServer: Server | undefined;
@@ -137,7 +138,7 @@ export class Daemon {
     const { host, port } = http ?? DEFAULT_HTTP;
     this.httpServer = createHttpServer({
       metrics: routerMetrics(router),
-      status: () => statusOf(router),
+      status: () => ({ ...statusOf(router), reloads: this.reloads }),
       isReady: () => this.isReady,
     });
     try {

@@ -39,6 +39,8 @@ export interface Status {
   groups?: { count: number; listed: GroupStatus[] };
   neighbors: Array<{ uri: string; name: string; alive: boolean; delayMs?: number; bytesIn: number; bytesOut: number }>;
   drops: Record<string, number>;
+  /** How often a daemon has read its configuration again. Only over HTTP. */
+  reloads?: { applied: number; refused: number };
 }
 
 interface DiskStatus {

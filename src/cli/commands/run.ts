@@ -46,7 +46,9 @@ async function run({ config: file, set }: Options): Promise<void> {
     const daemon = await starting;
     try {
       daemon.reload(await load());
+      daemon.reloads.applied++;
     } catch (error) {
+      daemon.reloads.refused++;
       daemon.log.error({ cause: messageOf(error) }, "reload failed; the old configuration stays");
     }
   };
