@@ -2,7 +2,8 @@ import { hashOf, type NameKey } from "../../wire/name.js";
 
 const ROWS = 4;
 const MAX_COUNT = 255;
-const COUNTERS_PER_ENTRY = 16;
+/** At least. The table doubles, so it has 12 to 24, where libCacheSim has 14.4. */
+const COUNTERS_PER_ENTRY = 12;
 const [FEWEST_COUNTERS, MOST_COUNTERS] = [2 ** 10, 2 ** 26];
 
 /**
