@@ -18,7 +18,7 @@ export function digestOf(value: unknown): string {
 export async function fingerprintOf({ source, files, runs }: Experiment): Promise<Fingerprint> {
   const fingerprint = [
     { of: "the version of Cairn", sha256: digestOf(VERSION) },
-    { of: "the experiment or its --set options", sha256: digestOf(source) },
+    { of: "the experiment or a --set option", sha256: digestOf(source) },
   ];
   const schemes = [...new Set(runs.flatMap(hookFilesOf))].flatMap(filesOf);
   for (const file of new Set([...files, ...schemes])) {

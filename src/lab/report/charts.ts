@@ -82,6 +82,8 @@ export class Charts {
         Plot.barX(points, {
           ...place,
           x: "mean",
+          // Light enough for the interval to show in grey.
+          fillOpacity: 0.65,
           fill: ({ scheme }: Point) => (scheme === GREEDY ? "#bbb" : this.colourOf(scheme)),
         }),
         Plot.ruleY(points, { ...place, x1: "low", x2: "high", stroke: "#222", strokeWidth: 1.5 }),

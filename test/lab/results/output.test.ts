@@ -63,7 +63,7 @@ test("a copy of an experiment in another place resumes it", async () => {
 });
 
 test.each([
-  ["e.yaml", "seed: 2", "the experiment or its --set options"],
+  ["e.yaml", "seed: 2", "the experiment or a --set option"],
   ["outer.yaml", "# a remark", "outer.yaml"],
   ["inner.yaml", "delayMs: 7", "the topology .*"],
   ["t.csv", "z", "t.csv"],
