@@ -26,6 +26,8 @@ export class VirtualClock implements Clock {
   private readonly soon = new Heap<VirtualTimer>();
   private readonly later = new Heap<VirtualTimer>();
   private time = 0;
+  /** @internal Set by whoever knows what is to come. */
+  lull: Clock["lull"] = undefined;
 
   now(): number {
     return this.time;

@@ -102,7 +102,7 @@ export class Pit {
       face.firstInRecord = record;
     }
     this.charge(face, weightOf(interest.size) - weightOf(record.wire.length));
-    record.wire = interest.bytes.toString("latin1", interest.start, interest.end);
+    record.wire = interest.binary;
     record.nonce = interest.nonce!;
     record.arrivals++;
     record.expiresAt = expiresAt;

@@ -52,6 +52,7 @@ export class SchemeHost implements SchemeContext {
     this.clock = {
       now: () => env.clock.now(),
       wallTime: () => env.clock.wallTime(),
+      lull: () => env.clock.lull?.(),
       after: (delayMs, callback) => this.after(delayMs, callback),
     };
   }

@@ -1,6 +1,6 @@
 import type { Environment } from "../base/environment.js";
 import { Listeners } from "../base/listeners.js";
-import { DataPacketView } from "../wire/data.js";
+import { DataPacketView, DeferredData } from "../wire/data.js";
 import type { InterestView } from "../wire/interest.js";
 import { NameTable } from "../wire/name-table.js";
 import type { NameKey } from "../wire/name.js";
@@ -26,8 +26,8 @@ class Entry extends IndexNode implements StoreEntry {
     key: NameKey,
     hash: number,
     readonly size: number,
-    /** Undefined once the entry has left. */
-    public page: Page | undefined,
+    /** Where its bytes are. Undefined once the entry has left. */
+    public page: Page | DataPacketView | undefined,
     readonly offset: number,
   ) {
     super(key, hash);
@@ -52,7 +52,8 @@ export class ContentStore {
   disk: DiskTier | undefined = undefined;
 
   private readonly byName = new NameTable<Entry>();
-  private readonly index = new PrefixIndex<Entry>();
+  /** Undefined while it is deferred. */
+  private index: PrefixIndex<Entry> | undefined = new PrefixIndex();
   private readonly slabs = new Slabs();
   /** An entry keeps its place, so that a listing can go on where it stopped. */
   private readonly places: Array<Entry | undefined> = [];
@@ -83,7 +84,12 @@ export class ContentStore {
 
   /** A list of them all, made now. */
   entries(): StoreEntry[] {
-    return this.list("", Infinity);
+    return this.index ? this.list("", Infinity) : this.places.filter((entry) => entry !== undefined);
+  }
+
+  /** @internal Keeps no index of prefixes until one is searched for. Building it then would stall a daemon. */
+  deferIndex(): void {
+    this.index = undefined;
   }
 
   /** Whether a packet of `size` bytes fits with no eviction. */
@@ -99,7 +105,7 @@ export class ContentStore {
     if (entry && (!mustBeFresh || entry.freshUntil > now) && (!digest || this.read(entry).digest() === digest)) {
       return entry;
     }
-    return interest.canBePrefix && !digest ? this.index.find(key, mustBeFresh ? now : undefined) : undefined;
+    return interest.canBePrefix && !digest ? this.builtIndex().find(key, mustBeFresh ? now : undefined) : undefined;
   }
 
   /**
@@ -122,13 +128,14 @@ export class ContentStore {
     const { key, hash, digest, canBePrefix } = interest;
     const entry = this.byName.get(key, hash);
     if (digest) return entry !== undefined && this.read(entry).digest() === digest;
-    if (entry || (canBePrefix && this.index.find(key))) return true;
+    if (entry || (canBePrefix && this.builtIndex().find(key))) return true;
     return this.disk !== undefined && this.disk.holds(interest) && !this.disk.holds(interest, now);
   }
 
   /** The packet, in the store's own memory: `retain` it to keep it past the next insert. */
   read(entry: StoreEntry): DataPacketView {
     const { page, offset, size, key, hash, freshness } = entry as Entry;
+    if (page instanceof DataPacketView) return page;
     return new DataPacketView(page!.bytes, offset, offset + size, key, freshness, true, hash);
   }
 
@@ -178,7 +185,7 @@ export class ContentStore {
   list(prefix: NameKey, limit: number): StoreEntry[] {
     const exact = this.byName.get(prefix);
     const found = exact ? [exact] : [];
-    for (const entry of this.index.under(prefix)) if (found.push(entry) > limit) break;
+    for (const entry of this.builtIndex().under(prefix)) if (found.push(entry) > limit) break;
     return found.slice(0, limit);
   }
 
@@ -217,7 +224,7 @@ export class ContentStore {
     const held = this.byName.get(key, hash);
     if (held?.size === size) {
       this.fill(held, data, now, freshUntil);
-      if (freshUntil > now) this.index.freshen(held);
+      if (freshUntil > now) this.index?.freshen(held);
       this.use(held);
       return held;
     }
@@ -225,11 +232,11 @@ export class ContentStore {
     if (size > this.maxBytes) return undefined;
     while (!this.hasRoom(size)) if (!this.evict(data, now)) return undefined;
 
-    const page = this.slabs.pageFor(size);
-    const entry = new Entry(key, hash, size, page, this.slabs.take(page));
+    const page = data instanceof DeferredData ? undefined : this.slabs.pageFor(size);
+    const entry = new Entry(key, hash, size, page ?? data, page ? this.slabs.take(page) : 0);
     this.fill(entry, data, now, freshUntil);
     this.byName.add(entry);
-    this.index.add(entry, freshUntil > now);
+    this.index?.add(entry, freshUntil > now);
     this.places[(entry.place = this.freePlaces.pop() ?? this.places.length)] = entry;
     this.account(size, now);
     this.inserts++;
@@ -246,8 +253,8 @@ export class ContentStore {
     this.places[place] = undefined;
     this.freePlaces.push(place);
     this.byName.remove(entry);
-    this.index.remove(entry);
-    this.slabs.release(page, entry.offset);
+    this.index?.remove(entry);
+    if (!(page instanceof DataPacketView)) this.slabs.release(page, entry.offset);
     this.account(-entry.size, now);
     if (entry.hits > 0) this.disk?.setHits(entry.key, entry.hits);
     try {
@@ -256,6 +263,13 @@ export class ContentStore {
       this.env.faults.report("replacement", error);
     }
     this.erased.emit(entry);
+  }
+
+  private builtIndex(): PrefixIndex<Entry> {
+    if (this.index) return this.index;
+    const index = new PrefixIndex<Entry>();
+    for (const entry of this.places) if (entry) index.add(entry, entry.freshUntil > entry.storedAt);
+    return (this.index = index);
   }
 
   private writeToDisk(data: DataPacketView, storedAt: number, freshUntil: number): number {
@@ -295,7 +309,9 @@ export class ContentStore {
   }
 
   private fill(entry: Entry, data: DataPacketView, now: number, freshUntil: number): void {
-    writeBytes(entry.page!.bytes, entry.offset, data.bytes, data.start, data.end);
+    if (entry.page instanceof DataPacketView)
+      entry.page = data instanceof DeferredData ? data : DataPacketView.parse(Buffer.from(data.wire));
+    else writeBytes(entry.page!.bytes, entry.offset, data.bytes, data.start, data.end);
     entry.freshness = data.freshness;
     entry.storedAt = now;
     entry.freshUntil = freshUntil;

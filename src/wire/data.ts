@@ -42,7 +42,7 @@ export class DataPacketView {
   }
 
   constructor(
-    readonly bytes: Buffer,
+    private readonly buffer: Buffer,
     readonly start: number,
     readonly end: number,
     readonly key: NameKey,
@@ -54,6 +54,10 @@ export class DataPacketView {
     readonly hash = tableHash(key),
   ) {
     this.scope = scopeOf(key);
+  }
+
+  get bytes(): Buffer {
+    return this.buffer;
   }
 
   get size(): number {
@@ -79,6 +83,26 @@ export class DataPacketView {
     if (!this.borrowed) return this;
     return new DataPacketView(Buffer.from(this.wire), 0, this.size, this.key, this.freshness, false, this.hash);
   }
+}
+
+const NO_BYTES = Buffer.alloc(0);
+
+/**
+ * @internal A Data whose bytes are written when they are first read, which in a simulation is seldom. They are its own and never
+ * change, so stores keep the view itself in place of a copy.
+ */
+export abstract class DeferredData extends DataPacketView {
+  private written: Buffer | undefined = undefined;
+
+  constructor(key: NameKey, hash: number, size: number, freshness: number) {
+    super(NO_BYTES, 0, size, key, freshness, false, hash);
+  }
+
+  override get bytes(): Buffer {
+    return (this.written ??= this.encode());
+  }
+
+  protected abstract encode(): Buffer;
 }
 
 // A Data that ndn-cxx cannot decode ends every application that asks for it, for as long as a cache holds it. So what

@@ -33,6 +33,7 @@ export class InterestView {
   private hintsAt = 0;
   private nonceAt = 0;
   private hopLimitAt = 0;
+  private knownBinary: string | undefined = undefined;
 
   static from(interest: Interest): InterestView {
     return InterestView.parse(asBuffer(Encoder.encode(interest, 256)));
@@ -76,6 +77,11 @@ export class InterestView {
 
   get size(): number {
     return this.end - this.start;
+  }
+
+  /** @internal Its bytes, one to a character. In the simulator, one view passes many routers. */
+  get binary(): string {
+    return (this.knownBinary ??= this.bytes.toString("latin1", this.start, this.end));
   }
 
   /** The NDNts object. Slow, and throws on the few Interests that NDNts is stricter about. */

@@ -27,6 +27,10 @@ export class HelloPace {
     this.longestDelayMs = links.reduce((most, { spec }) => Math.max(most, crossingMs(spec)), 0);
   }
 
+  get isQuick(): boolean {
+    return this.relaxing !== undefined;
+  }
+
   /** Lets time pass until the routers know each other. */
   settle(): void {
     // Where hellos can be lost, a handshake takes several of them.

@@ -29,15 +29,25 @@ export class Link {
   /** From `a`, and from `b`. */
   readonly traffic = [new Traffic(), new Traffic()];
   readonly ends: MemoryFace[] = [];
-  /** The failures that it is in now. Its routers are not told: they find out by the silence. */
-  failures = 0;
+  private depth = 0;
   isLossless = false;
 
   constructor(
     readonly spec: TopologyLink,
     private readonly clock: Clock,
     private readonly random: Random,
+    readonly repetition: { readonly times: number },
   ) {}
+
+  /** The failures that it is in now. Its routers are not told: they find out by the silence. */
+  get failures(): number {
+    return this.depth;
+  }
+
+  set failures(count: number) {
+    this.depth = count;
+    for (const end of this.ends) end.loses = this.lossRule();
+  }
 
   /** What has been sent so far does not count, unless it still waits in a queue. */
   resetTraffic(): void {
@@ -58,10 +68,16 @@ export class Link {
     const { delayMs, bandwidthMbps, queuePackets } = this.spec;
     end.delayMs = delayMs;
     if (bandwidthMbps) end.transmitter = new Transmitter(bandwidthMbps, queuePackets);
-    end.loses = () => this.failures > 0 || (this.spec.loss > 0 && !this.isLossless && this.random() < this.spec.loss);
+    end.loses = this.lossRule();
     end.setReliable(this.spec.reliability ?? false);
     if (far) [end.peer, far.peer] = [far, end];
     return end;
+  }
+
+  /** None for a sound link, whose packets then need not come by here. */
+  private lossRule(): MemoryFace["loses"] {
+    if (this.failures > 0) return () => true;
+    return this.spec.loss > 0 ? () => !this.isLossless && this.random() < this.spec.loss : undefined;
   }
 
   private unsentBytes(side: number): number {
@@ -91,9 +107,13 @@ class LinkEnd extends MemoryFace {
       traffic.lastHelloBytes = size;
       return true;
     }
+    if (packet?.scope === "localhop" && packet.key.startsWith(CONTROL_PREFIX)) {
+      traffic.bytes += size * this.link.repetition.times;
+      traffic.messageBytes += size * this.link.repetition.times;
+      return true;
+    }
     traffic.bytes += size;
-    if (packet?.scope === "localhop" && packet.key.startsWith(CONTROL_PREFIX)) traffic.messageBytes += size;
-    else if (packet?.scope === "control") traffic.controllerBytes += size;
+    if (packet?.scope === "control") traffic.controllerBytes += size;
     else if (headers.fields) traffic.hopFieldBytes += headers.fields.encodedSize;
     return true;
   }

@@ -5,10 +5,13 @@ import { seededRandom } from "../../base/random.js";
 import { VirtualClock } from "../../base/virtual-clock.js";
 import { MemoryFace } from "../../faces/memory-face.js";
 import type { Face, Receiver } from "../../forwarder/face.js";
+import type { Pipelines } from "../../forwarder/pipelines.js";
 import { Origin, RouteFlag } from "../../management/rib.js";
 import { type Config, resolveConfig } from "../../node/config.js";
+import { usesOwnHooks } from "../../node/hooks.js";
 import { Router } from "../../node/router.js";
 import { InterestView } from "../../wire/interest.js";
+import type { LinkHeaders, Packet } from "../../wire/lp.js";
 import type { NameKey } from "../../wire/name.js";
 import { extendedConfigOf } from "../experiment/extension.js";
 import type { Run } from "../experiment/model.js";
@@ -36,6 +39,8 @@ export class Network {
   /** In the topology's order. A router that restarts is a new one. */
   readonly routers: Router[] = [];
   readonly links: Link[];
+  /** How many times a message to a neighbour counts, if it is sent now. */
+  readonly repetition = { times: 1 };
   /** Told just before a router stops. */
   readonly stopping = new Listeners<[router: number]>();
   /** Told of each exception that a router caught. */
@@ -48,6 +53,7 @@ export class Network {
   /** For each router, its links by the router at their far end. */
   private readonly adjacent: Array<Map<number, Link>>;
   private readonly applications: Application[] = [];
+  private readonly watchers: Watcher[] = [];
   private readonly stopped = new Set<number>();
   private starts = 0;
 
@@ -66,7 +72,7 @@ export class Network {
     private readonly logging: LogOptions,
   ) {
     const loss = seededRandom("loss", run.seed);
-    this.links = run.topology.links.map((spec) => new Link(spec, this.clock, loss));
+    this.links = run.topology.links.map((spec) => new Link(spec, this.clock, loss, this.repetition));
     this.adjacent = configs.map(() => new Map<number, Link>());
     for (const link of this.links) {
       this.adjacent[link.spec.a].set(link.spec.b, link);
@@ -124,10 +130,13 @@ export class Network {
     const log = logOf(this.logging, this.clock, this.run.number, this.run.topology.routers[index].id);
     const disk = this.routers.at(index)?.store.disk?.disk;
     const router = (this.routers[index] = new Router(this.configs[index], { clock: this.clock, random, log, disk }));
+    // No consumer here asks by prefix. A user's scheme may depend on the order in which the index lists entries.
+    if (!usesOwnHooks(router.config)) router.store.deferIndex();
     router.env.faults.reported.add((error) => {
       this.firstFault ??= describeFault(error);
       this.faulted.emit(error);
     });
+    this.watchers[index] = new Watcher(this, index, router.pipelines);
     router.pipelines.caching.lateHits.add((interest) => this.onFate(interest, "hit", index));
     for (const link of this.adjacent[index].values()) {
       router.neighbors.add(this.addFace(index, link.open(link.spec.a === index ? 0 : 1)), link.spec.cost);
@@ -140,21 +149,8 @@ export class Network {
     [inner.peer, face.peer] = [face, inner];
   }
 
-  /** The pipelines are synchronous, so their counters show what each Interest met, and no router need know it is watched. */
   private addFace(router: number, face: MemoryFace): MemoryFace {
-    const { pipelines } = this.routers[router];
-    const { caching, dispatcher } = pipelines;
-    const watcher: Receiver = {
-      receive: (from, packet, headers) => {
-        const { hits } = caching;
-        const { aggregated } = dispatcher;
-        pipelines.receive(from, packet, headers);
-        if (!(packet instanceof InterestView)) return;
-        if (caching.hits !== hits) this.onFate(packet, "hit", router);
-        else if (dispatcher.aggregated !== aggregated) this.onFate(packet, "aggregated", router);
-      },
-    };
-    pipelines.faces.add(face).receiver = watcher;
+    this.routers[router].pipelines.faces.add(face).receiver = this.watchers[router];
     return face;
   }
 
@@ -183,6 +179,26 @@ export class Network {
         }
       }
     }
+  }
+}
+
+/** The pipelines are synchronous, so their counters show what each Interest met, and no router need know it is watched. */
+class Watcher implements Receiver {
+  constructor(
+    private readonly network: Network,
+    private readonly router: number,
+    private readonly pipelines: Pipelines,
+  ) {}
+
+  receive(from: Face, packet: Packet, headers: LinkHeaders): void {
+    const { pipelines } = this;
+    if (!(packet instanceof InterestView)) return pipelines.receive(from, packet, headers);
+    const { caching, dispatcher } = pipelines;
+    const { hits } = caching;
+    const { aggregated } = dispatcher;
+    pipelines.receive(from, packet, headers);
+    if (caching.hits !== hits) this.network.onFate(packet, "hit", this.router);
+    else if (dispatcher.aggregated !== aggregated) this.network.onFate(packet, "aggregated", this.router);
   }
 }
 

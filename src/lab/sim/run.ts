@@ -16,6 +16,7 @@ import { requestsOf } from "../workload/requests.js";
 import { scheduleFailures } from "./failures.js";
 import { HelloPace } from "./hello-pace.js";
 import type { LogOptions } from "./log.js";
+import { Lulls } from "./lulls.js";
 import { Meter } from "./meter.js";
 import { Network } from "./network.js";
 
@@ -86,9 +87,10 @@ export async function simulateRun(run: Run, options: RunOptions = {}): Promise<R
   pace.settle();
   scheduleFailures(network, pace);
   const origin = clock.now();
+  const lulls = new Lulls(network, () => consumers.open > 0 || pace.isQuick);
   for await (const batch of requestsOf(workload, topology, run.seed)) {
     for (const request of batch) {
-      clock.advance(Math.max(0, origin + request.timeMs - clock.now()));
+      lulls.advanceTo(request.timeMs);
       if (series.stepEndedBy(request.timeMs) !== undefined) readOwnHits();
       if (sent === workload.warmup) {
         if (sent > 0) warmupMs = request.timeMs;

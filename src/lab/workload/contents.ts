@@ -3,8 +3,9 @@ import { hash } from "node:crypto";
 import { SigType, TT } from "@ndn/packet";
 
 import { randomBytes, seededRandom } from "../../base/random.js";
-import { DataPacketView } from "../../wire/data.js";
+import { type DataPacketView, DeferredData } from "../../wire/data.js";
 import { InterestView } from "../../wire/interest.js";
+import { tableHash } from "../../wire/name-table.js";
 import { componentEnd, type NameKey } from "../../wire/name.js";
 import { nniSize, tlvSize, writeBinary, writeBytes, writeHeader, writeNni } from "../../wire/tlv.js";
 import { MAX_PAYLOAD_BYTES, MAX_SEGMENTS, type Request, type Workload } from "./model.js";
@@ -16,8 +17,6 @@ const SIGNATURE_INFO = Buffer.of(TT.DSigInfo, 3, TT.SigType, 1, SigType.Sha256);
 const MUST_BE_FRESH = element(TT.MustBeFresh, "");
 const DIGEST_BYTES = 32;
 const PAYLOAD_OFFSETS = 2 ** 16;
-/** The first packets made are kept, up to this many bytes. They are mostly the popular ones. */
-const KEPT_BYTES = 16 * 2 ** 20;
 
 /** What one request asks for. */
 export interface Content {
@@ -33,8 +32,6 @@ export class Contents {
   /** By catalog, then by producer. */
   readonly prefixes: NameKey[][];
   private readonly catalogKeys: NameKey[];
-  private readonly kept = new Map<NameKey, DataPacketView>();
-  private keptBytes = 0;
   private readonly noise = randomBytes(seededRandom("payload"), PAYLOAD_OFFSETS + MAX_PAYLOAD_BYTES);
 
   constructor(
@@ -79,19 +76,10 @@ export class Contents {
   }
 
   /** The Data of this exact name, signed with DigestSha256; undefined if the name is not of the workload's form. */
-  data(key: NameKey): DataPacketView | undefined {
-    let data = this.kept.get(key);
-    if (!data && (data = this.make(key)) && this.keptBytes < KEPT_BYTES) {
-      this.kept.set(key, data);
-      this.keptBytes += data.size;
-    }
-    return data;
-  }
-
-  private make(key: NameKey): DataPacketView | undefined {
+  data(key: NameKey, keyHash = tableHash(key)): DataPacketView | undefined {
     const index = this.catalogKeys.findIndex((prefix) => key.startsWith(prefix));
     if (index < 0) return undefined;
-    const { size, segments: usualSegments, freshnessMs } = this.workload.catalogs[index];
+    const { size, segments: usualSegments, freshnessMs = 0 } = this.workload.catalogs[index];
     const idEnd = componentEnd(key, componentEnd(key, this.catalogKeys[index].length));
     const total = readNumber(key, idEnd, VERSION);
     const contentEnd = total === undefined ? idEnd : componentEnd(key, idEnd);
@@ -103,19 +91,30 @@ export class Contents {
     let payload = size.min;
     if (total !== undefined) payload = Math.min(MAX_PAYLOAD_BYTES, total - segment * MAX_PAYLOAD_BYTES);
     else if (size.max > size.min) payload += hashText(key.slice(0, contentEnd)) % (size.max - size.min + 1);
-    return this.encode(key, payload, segments === 1 ? "" : numberElement(SEGMENT, segments - 1), freshnessMs);
+    const freshness = freshnessMs > 0 ? numberElement(TT.FreshnessPeriod, freshnessMs) : "";
+    const fields =
+      segments === 1 ? freshness : freshness + element(TT.FinalBlock, numberElement(SEGMENT, segments - 1));
+    return new WorkloadData(key, keyHash, freshnessMs, fields && element(TT.MetaInfo, fields), payload, this.noise);
+  }
+}
+
+class WorkloadData extends DeferredData {
+  constructor(
+    key: NameKey,
+    keyHash: number,
+    freshnessMs: number,
+    private readonly metaInfo: string,
+    private readonly payload: number,
+    private readonly noise: Buffer,
+  ) {
+    super(key, keyHash, tlvSize(TT.Data, dataLength(key, metaInfo, payload)), freshnessMs);
   }
 
-  // Written in place, since a large catalogue needs one for most misses and NDNts's encoder would take most of its time.
-  private encode(key: NameKey, payload: number, finalBlock: string, freshnessMs = 0): DataPacketView {
-    const freshness = freshnessMs > 0 ? numberElement(TT.FreshnessPeriod, freshnessMs) : "";
-    const fields = freshness + (finalBlock && element(TT.FinalBlock, finalBlock));
-    const metaInfo = fields && element(TT.MetaInfo, fields);
-    const signed =
-      tlvSize(TT.Name, key.length) + metaInfo.length + tlvSize(TT.Content, payload) + SIGNATURE_INFO.length;
-    const length = signed + tlvSize(TT.DSigValue, DIGEST_BYTES);
-    const bytes = Buffer.allocUnsafe(tlvSize(TT.Data, length));
-    const start = writeHeader(bytes, 0, TT.Data, length);
+  // Written in place, since NDNts's encoder would take most of a live producer's time.
+  protected encode(): Buffer {
+    const { key, metaInfo, payload } = this;
+    const bytes = Buffer.allocUnsafe(this.size);
+    const start = writeHeader(bytes, 0, TT.Data, dataLength(key, metaInfo, payload));
     const offset = hashText(key) % PAYLOAD_OFFSETS;
     let at = writeBinary(bytes, writeHeader(bytes, start, TT.Name, key.length), key);
     at = writeHeader(bytes, writeBinary(bytes, at, metaInfo), TT.Content, payload);
@@ -123,8 +122,13 @@ export class Contents {
     at = writeBytes(bytes, at, SIGNATURE_INFO, 0, SIGNATURE_INFO.length);
     const digest = hash("sha256", bytes.subarray(start, at), "binary");
     writeBinary(bytes, writeHeader(bytes, at, TT.DSigValue, DIGEST_BYTES), digest);
-    return new DataPacketView(bytes, 0, bytes.length, key, freshnessMs, false);
+    return bytes;
   }
+}
+
+function dataLength(key: NameKey, metaInfo: string, payload: number): number {
+  const signature = SIGNATURE_INFO.length + tlvSize(TT.DSigValue, DIGEST_BYTES);
+  return tlvSize(TT.Name, key.length) + metaInfo.length + tlvSize(TT.Content, payload) + signature;
 }
 
 export function segmentsOf(bytes: number): number {

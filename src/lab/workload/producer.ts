@@ -8,7 +8,7 @@ export function producerOf(contents: Contents, onInterest: (interest: InterestVi
   return {
     receive(face, packet, headers) {
       if (!(packet instanceof InterestView) || headers.nack !== undefined) return;
-      const data = contents.data(packet.key);
+      const data = contents.data(packet.key, packet.hash);
       if (!data) return;
       onInterest(packet);
       const reply = new LinkHeaders();

@@ -2,7 +2,7 @@
 // Each router writes a card that lists its links. Neighbours compare inventories of the cards that they have, and send
 // each other what is missing, again and again until the inventories agree. From the cards follow the ways.
 // A router that does not run the scheme never answers, and so is on nobody's map.
-import type { Timer } from "../../base/clock.js";
+import { everyUnlessIdle, type Timer } from "../../base/clock.js";
 import { Listeners } from "../../base/listeners.js";
 import type { Neighbor } from "../../forwarder/neighborhood.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
@@ -69,8 +69,8 @@ export class NetworkMap {
     neighbors.onMessage(topic, (from, payload) => this.onInventory(from, payload));
     neighbors.onMessage(this.cardsTopic, (_from, payload) => this.onCards(decodeCards(payload)));
     neighbors.onChange((neighbor) => this.startOver(neighbor));
-    context.every(TICK_MS, () => this.update());
-    context.every(MAX_PAUSE_MS, () => this.tidy());
+    everyUnlessIdle(context.clock, TICK_MS, () => this.update());
+    everyUnlessIdle(context.clock, MAX_PAUSE_MS, () => this.tidy());
     context.onClose(() => this.partners.forEach((partner) => neighbors.send(partner, topic, new Uint8Array())));
     for (const neighbor of neighbors.live) this.startOver(neighbor);
     this.rewriteCard();

@@ -1,9 +1,12 @@
 import { z } from "zod";
 
+import { everyUnlessIdle } from "../../base/clock.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 
 /** A window is this many requests for each packet of capacity, unless set: so it suits any traffic rate. */
 const REQUESTS_PER_SLOT = 100;
+/** Beyond its two last windows, a count that fades with each tick is gone after so many. */
+const FADING_TICKS = 64;
 
 /** To spread into a scheme's options. */
 export const windowOptions = {
@@ -26,7 +29,9 @@ export function tickWindow(
   capacity = (): number => context.store.capacity,
 ): void {
   if (options.windowSeconds !== undefined) {
-    context.every((1000 * options.windowSeconds) / ticks, onTick);
+    everyUnlessIdle(context.clock, (1000 * options.windowSeconds) / ticks, onTick, {
+      settleTicks: 2 * ticks + FADING_TICKS,
+    });
     return;
   }
   let requests = 0;

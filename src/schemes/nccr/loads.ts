@@ -1,5 +1,6 @@
 import { EvDecoder, NNI } from "@ndn/tlv";
 
+import { everyUnlessIdle } from "../../base/clock.js";
 import type { Neighbor } from "../../forwarder/neighborhood.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import type { StoreEntry } from "../../store/replacement.js";
@@ -59,7 +60,7 @@ export class Loads {
     const { neighbors, clock } = context;
     neighbors.onMessage(TOPIC, (from, payload) => this.heard.set(from, { ...decodeLoad(payload), at: clock.now() }));
     neighbors.onChange((neighbor) => this.heard.delete(neighbor));
-    context.every(periodMs, () => this.announce());
+    everyUnlessIdle(clock, periodMs, () => this.announce(), { settleTicks: 1, repeats: true });
     context.gauge("nccr_load_ratio", "NCCR's accumulated load ratio in the last period.", () => this.ratio);
   }
 

@@ -1,3 +1,4 @@
+import { everyUnlessIdle } from "../../base/clock.js";
 import type { Neighbor } from "../../forwarder/neighborhood.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import { intoMessages } from "../kit/map-messages.js";
@@ -55,18 +56,24 @@ export function exchangeSummaries(
     }
   });
 
-  context.every(periodMs, () => {
-    const own: Buffer[] = [];
-    allowance = (allowance % 1) + namesPerPeriod;
-    for (let summary; allowance >= 1 && (summary = holdings.nextSummary(Math.floor(allowance)));) {
-      allowance -= summary.items.length / ITEM_SIZE;
-      own.push(encodeSummary(summary));
-    }
-    if (own.length === 0 && relayed.size === 0) return;
-    for (const partner of map.partners.values()) {
-      const summaries = [...own, ...(relayed.get(partner)?.summaries ?? [])];
-      for (const message of intoMessages(summaries)) neighbors.send(partner, TOPIC, message);
-    }
-    relayed.clear();
-  });
+  everyUnlessIdle(
+    clock,
+    periodMs,
+    () => {
+      const own: Buffer[] = [];
+      allowance = (allowance % 1) + namesPerPeriod;
+      for (let summary; allowance >= 1 && (summary = holdings.nextSummary(Math.floor(allowance)));) {
+        allowance -= summary.items.length / ITEM_SIZE;
+        own.push(encodeSummary(summary));
+      }
+      if (own.length === 0 && relayed.size === 0) return allowance < 1;
+      for (const partner of map.partners.values()) {
+        const summaries = [...own, ...(relayed.get(partner)?.summaries ?? [])];
+        for (const message of intoMessages(summaries)) neighbors.send(partner, TOPIC, message);
+      }
+      relayed.clear();
+      return true;
+    },
+    { settleTicks: 3 + Math.ceil(WELCOME_MS / periodMs) },
+  );
 }

@@ -1,55 +1,49 @@
-import { LRUCache } from "lru-cache";
-
 import type { Replacement, StoreEntry } from "../replacement.js";
 
-interface Ticket {
-  entry: StoreEntry<Ticket> | undefined;
-  /** Whether it is in `oldest`, and has not moved since. */
-  isListed: boolean;
-}
+/** An entry's place in the ring. A library's cache would search a hash table for it on every packet. */
+class Ticket {
+  entry: StoreEntry<Ticket> | undefined = undefined;
+  older: Ticket = this;
+  newer: Ticket = this;
 
-/** Asking lru-cache for its oldest costs far more than each further one, so they are fetched several at a time. */
-const LISTED = 16;
+  leave(): void {
+    this.older.newer = this.newer;
+    this.newer.older = this.older;
+  }
+
+  standBefore(newer: Ticket): void {
+    this.older = newer.older;
+    this.newer = newer;
+    this.older.newer = newer.older = this;
+  }
+}
 
 /** Evicts the least recently used. */
 export class Lru implements Replacement<Ticket> {
-  // The store sets the bound. Giving it as `max` would allocate for a full store at the start.
-  private readonly order = new LRUCache<Ticket, Ticket>({ maxSize: Number.MAX_SAFE_INTEGER, sizeCalculation: () => 1 });
+  /** Has no entry, and closes the ring: the most recently used stands before it, and the least after it. */
+  private readonly end = new Ticket();
   /** The last entry to leave hands its ticket to the next to come, so that a full store only ever reorders them. */
   private spare: Ticket | undefined = undefined;
-  /** The oldest last. */
-  private readonly oldest: Ticket[] = [];
 
   onInsert(entry: StoreEntry<Ticket>): void {
-    const ticket = (entry.note = this.spare ?? { entry, isListed: false });
-    ticket.entry = entry;
-    if (this.spare) this.order.get(ticket);
-    else this.order.set(ticket, ticket);
+    const ticket = (entry.note = this.spare ?? new Ticket());
     this.spare = undefined;
+    ticket.entry = entry;
+    ticket.standBefore(this.end);
   }
 
-  onUse(entry: StoreEntry<Ticket>): void {
-    entry.note.isListed = false;
-    this.order.get(entry.note);
+  onUse({ note: ticket }: StoreEntry<Ticket>): void {
+    ticket.leave();
+    ticket.standBefore(this.end);
   }
 
-  onErase(entry: StoreEntry<Ticket>): void {
-    if (this.spare) this.order.delete(this.spare);
-    this.spare = entry.note;
-    this.spare.entry = undefined;
-    this.spare.isListed = false;
+  onErase({ note: ticket }: StoreEntry<Ticket>): void {
+    ticket.leave();
+    ticket.entry = undefined;
+    this.spare = ticket;
   }
 
   victim(): StoreEntry<Ticket> | undefined {
-    const { oldest } = this;
-    while (oldest.length > 0 && !oldest[oldest.length - 1].isListed) oldest.pop();
-    if (oldest.length === 0) {
-      for (const ticket of this.order.rkeys()) {
-        ticket.isListed = ticket !== this.spare;
-        if (ticket.isListed && oldest.push(ticket) === LISTED) break;
-      }
-      oldest.reverse();
-    }
-    return oldest.at(-1)?.entry;
+    return this.end.newer.entry;
   }
 }

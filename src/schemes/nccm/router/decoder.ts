@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 
+import { everyUnlessIdle } from "../../../base/clock.js";
 import { DataPacketView } from "../../../wire/data.js";
 import type { InterestView } from "../../../wire/interest.js";
 import { asBuffer, MalformedPacket, TlvReader } from "../../../wire/tlv.js";
@@ -40,7 +41,7 @@ export class Decoder {
       sizeCalculation: () => 1,
       dispose: (_packet, _id, why) => why === "evict" && agent.context.limitHit("nccmReadAhead"),
     });
-    agent.context.every(READ_AHEAD_MS, () => {
+    everyUnlessIdle(agent.context.clock, READ_AHEAD_MS, () => {
       const now = agent.context.clock.now();
       for (const [id, { until }] of [...this.readAhead]) if (until < now) this.readAhead.delete(id);
     });
