@@ -12,17 +12,24 @@ class Waiting<A, B> {
   ) {}
 }
 
+export interface Outlet<A, B> {
+  handOver(first: A, second: B): void;
+}
+
 /** Hands on pairs of values after a delay, in the order given, with one timer for them all. */
 export class DelayLine<A, B> {
   size = 0;
   private head: Waiting<A, B> | undefined;
   private tail: Waiting<A, B> | undefined;
   private timer: Timer | undefined;
+  private readonly outlet: Outlet<A, B>;
 
   constructor(
     private readonly clock: Clock,
-    private readonly deliver: (first: A, second: B) => void,
-  ) {}
+    outlet: Outlet<A, B> | Outlet<A, B>["handOver"],
+  ) {
+    this.outlet = typeof outlet === "function" ? { handOver: outlet } : outlet;
+  }
 
   push(delayMs: number, first: A, second: B): void {
     const waiting = new Waiting(this.clock.now() + delayMs, first, second);
@@ -30,7 +37,7 @@ export class DelayLine<A, B> {
       this.tail.next = waiting;
     } else {
       this.head = waiting;
-      this.timer = this.clock.after(delayMs, this.release);
+      this.releaseAfter(delayMs);
     }
     this.tail = waiting;
     this.size++;
@@ -53,7 +60,12 @@ export class DelayLine<A, B> {
     return taken;
   }
 
-  private readonly release = (): void => {
+  // A new closure is cheaper than a kept one, which among thousands of links has left the processor's cache.
+  private releaseAfter(delayMs: number): void {
+    this.timer = this.clock.after(delayMs, () => this.release());
+  }
+
+  private release(): void {
     // The timer was set for the head, which is therefore due whatever rounding says.
     let due = this.head;
     let last = due!;
@@ -61,12 +73,12 @@ export class DelayLine<A, B> {
     while (last.next && last.next.dueAt <= now) last = last.next;
     this.head = last.next;
     last.next = undefined;
-    if (this.head) this.timer = this.clock.after(this.head.dueAt - now, this.release);
-    else this.tail = undefined;
+    if (this.head) this.releaseAfter(this.head.dueAt - now);
+    else this.tail = this.timer = undefined;
 
     for (; due; due = due.next) {
       this.size--;
-      this.deliver(due.first, due.second);
+      this.outlet.handOver(due.first, due.second);
     }
-  };
+  }
 }

@@ -33,7 +33,7 @@ export class MemoryFace extends Face {
     options: FaceOptions,
   ) {
     super(options);
-    this.line = new DelayLine(clock, (packet, headers) => this.handOver(packet, headers));
+    this.line = new DelayLine(clock, this);
   }
 
   override get isReliable(): boolean {
@@ -74,7 +74,8 @@ export class MemoryFace extends Face {
     return true;
   }
 
-  protected handOver(packet: Packet | undefined, headers: LinkHeaders): void {
+  /** @internal It has crossed the link. */
+  handOver(packet: Packet | undefined, headers: LinkHeaders): void {
     this.peer.arrive(packet, headers);
   }
 

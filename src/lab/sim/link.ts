@@ -119,7 +119,7 @@ class LinkEnd extends MemoryFace {
   }
 
   // A queue may hold seconds of traffic, which must not outlive its link or its router.
-  protected override handOver(packet: Packet | undefined, headers: LinkHeaders): void {
+  override handOver(packet: Packet | undefined, headers: LinkHeaders): void {
     if (!this.transmitter || (this.link.failures === 0 && !this.closed)) super.handOver(packet, headers);
   }
 }
