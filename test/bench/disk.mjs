@@ -1,5 +1,6 @@
-// node test/bench/disk.mjs [SECTION ...] [--folder DIR] [--rounds N]. docs/disk.md explains it.
-// The section `fill` puts 3 GB in DIR, for the others to use. The router and its storage end share one core.
+// node test/bench/disk.mjs [SECTION ...] [--folder DIR] [--rounds N] [--free]. docs/disk.md explains it.
+// The section `fill` puts 3 GB in DIR, for the others to use. The router and its storage end share one core;
+// with --free, the storage end may also use the load's.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, statSync } from "node:fs";
@@ -14,6 +15,7 @@ const { values, positionals } = parseArgs({
   options: {
     folder: { type: "string", default: scratch },
     rounds: { type: "string", default: "3" },
+    free: { type: "boolean" },
     isolated: { type: "boolean" },
   },
 });
@@ -34,6 +36,7 @@ const whole = (number) => Math.round(number).toLocaleString("en");
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 const metric = async (name) =>
   Number(new RegExp(`^${name} (.*)`, "m").exec(await (await fetch(`http://${http}/metrics`)).text())?.[1] ?? 0);
+const storageEndOf = ({ child: { pid } }) => readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").trim();
 const fileOf = (disk) => join(values.folder, disk, "blocks.mdb");
 
 /** Misses would push the catalog off its disk, so they have another, "churn". */
@@ -43,6 +46,7 @@ async function on(disk, measure) {
   const router = await startCairn({ http, cache });
   try {
     if (disk) await until("the index", () => router.output.includes("the disk is ready"));
+    if (disk && values.free) works("taskset", "-a", "-p", "-c", "0,1", storageEndOf(router));
     return await measure(router, (statSync(router.socket).birthtimeMs - startedAt) / 1000);
   } finally {
     router.child.kill("SIGTERM");
@@ -119,9 +123,7 @@ const reads = (title, prepare) => async () => {
         const held = await memory();
         const figures = await load(router, CATALOG, { warmUp: 2, seconds: 3 });
         const fromDisk = (await metric("cairn_disk_hits_total")) / (await metric("cairn_interests_satisfied_total"));
-        const { pid } = router.child;
-        const storageEnd = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").trim();
-        const storageKib = /RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${storageEnd}/status`, "utf8"))[1];
+        const storageKib = /RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${storageEndOf(router)}/status`, "utf8"))[1];
         return { ...figures, ...held, startSeconds, fromDisk, storage: 1024 * storageKib };
       });
     },

@@ -14,14 +14,12 @@
 import { crc32 } from "node:zlib";
 
 import type { NameKey } from "../../wire/name.js";
-import { writeBytes } from "../../wire/tlv.js";
-import { MAX_BLOCK_BYTES } from "./settings.js";
+import { TlvReader, writeBytes } from "../../wire/tlv.js";
+import { MAX_BLOCK_BYTES } from "./layout.js";
 
 const Header = { Checksum: 0, Length: 4, Number: 8, Rows: 16, End: 20 } as const;
 const RowField = { NameLength: 0, Size: 2, Address: 4, StoredAt: 12, FreshUntil: 20, Name: 28 } as const;
 const RecordField = { Checksum: 0, Size: 4, Packet: 6 } as const;
-/** The types and lengths of a Data and of its Name, at their longest. */
-const BYTES_BEFORE_NAME = 8;
 
 export interface Row {
   key: NameKey;
@@ -98,14 +96,15 @@ export function headOf(block: Buffer): Buffer {
 export function readHead(head: Buffer): { rows: Row[]; lost: number } {
   const rows: Row[] = [];
   const text = head.toString("latin1");
+  const view = new DataView(head.buffer, head.byteOffset, head.length);
   for (let at: number = Header.End; at + RowField.Name <= head.length;) {
     const end = at + RowField.Name + head.readUInt16LE(at + RowField.NameLength);
     rows.push({
       key: text.slice(at + RowField.Name, end),
       size: head.readUInt16LE(at + RowField.Size),
-      address: head.readDoubleLE(at + RowField.Address),
-      storedAt: head.readDoubleLE(at + RowField.StoredAt),
-      freshUntil: head.readDoubleLE(at + RowField.FreshUntil),
+      address: view.getFloat64(at + RowField.Address, true),
+      storedAt: view.getFloat64(at + RowField.StoredAt, true),
+      freshUntil: view.getFloat64(at + RowField.FreshUntil, true),
     });
     at = end;
   }
@@ -147,6 +146,14 @@ export function checkedPacket(block: Buffer, address: number): Buffer | undefine
   return isSound ? packetAt(block, address) : undefined;
 }
 
+function nameIn(packet: Buffer): NameKey {
+  const data = new TlvReader(packet, 0, packet.length);
+  data.next();
+  const name = data.children();
+  name.next();
+  return name.binary();
+}
+
 /**
  * The head of a sealed block. Of a damaged head there remain the rows that their packets bear out. Those count as
  * stale, since nothing vouches for their times.
@@ -161,7 +168,7 @@ export function checkedHead(block: Buffer, number: number): Buffer | undefined {
   const sound = rows.filter(({ key, size, address }) => {
     if (size === 0) return key === "";
     const packet = blockOf(address) === number ? checkedPacket(block, address) : undefined;
-    return packet?.length === size && packet.toString("latin1", 0, BYTES_BEFORE_NAME + key.length).includes(key);
+    return packet?.length === size && nameIn(packet) === key;
   });
   const mended = new BlockWriter(number, Buffer.alloc(block.length));
   for (const row of sound) mended.addRow({ ...row, freshUntil: 0 });

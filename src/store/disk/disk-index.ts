@@ -28,6 +28,11 @@ const STORED_AT = 5;
 const FRESH_UNTIL = 6;
 const DOUBLES = 7;
 
+/** BUCKET holds its first node, and above that one of 7 marks for each of its nodes. So most misses look at no node. */
+const NODE_BITS = 25;
+const NODE = 2 ** NODE_BITS - 1;
+const markOf = (check: number): number => 1 << (NODE_BITS + ((check >>> 1) % 7));
+
 const CHUNK_BITS = 10;
 const IN_CHUNK = 2 ** CHUNK_BITS - 1;
 /** In FRESH_UNTIL: nothing at or under this node is fresh. Such nodes come last among their siblings. */
@@ -228,7 +233,8 @@ export class DiskIndex {
   private lookUp(depth: number, kind: number): Node {
     const hash = hashes[2 * depth];
     const check = (hashes[2 * depth + 1] & ~1) | kind;
-    let node = this.word(this.bucketOf(hash), BUCKET);
+    const bucket = this.word(this.bucketOf(hash), BUCKET);
+    let node = bucket & markOf(check) ? bucket & NODE : 0;
     while (node && (this.word(node, HASH) !== hash || this.word(node, CHECK) !== check)) {
       node = this.word(node, NEXT_IN_BUCKET);
     }
@@ -252,15 +258,23 @@ export class DiskIndex {
 
   private file(node: Node): void {
     const bucket = this.bucketOf(this.word(node, HASH));
-    this.setWord(node, NEXT_IN_BUCKET, this.word(bucket, BUCKET));
-    this.setWord(bucket, BUCKET, node);
+    const before = this.word(bucket, BUCKET);
+    this.setWord(node, NEXT_IN_BUCKET, before & NODE);
+    this.setWord(bucket, BUCKET, (before & ~NODE) | markOf(this.word(node, CHECK)) | node);
+  }
+
+  /** Files a bucket's nodes anew, but for one. */
+  private refile(bucket: number, except: Node = 0): void {
+    let node = this.word(bucket, BUCKET) & NODE;
+    this.setWord(bucket, BUCKET, 0);
+    for (let next; node; node = next) {
+      next = this.word(node, NEXT_IN_BUCKET);
+      if (node !== except) this.file(node);
+    }
   }
 
   private release(node: Node): void {
-    let holder = this.bucketOf(this.word(node, HASH));
-    let field = BUCKET;
-    for (let next; (next = this.word(holder, field)) !== node; field = NEXT_IN_BUCKET) holder = next;
-    this.setWord(holder, field, this.word(node, NEXT_IN_BUCKET));
+    this.refile(this.bucketOf(this.word(node, HASH)), node);
     this.setWord(node, NEXT_IN_BUCKET, this.firstFree);
     this.setDouble(node, ADDRESS, -1);
     this.firstFree = node;
@@ -273,12 +287,7 @@ export class DiskIndex {
     if ((row & IN_CHUNK) === 0) this.addChunk();
     const split = row & this.mask;
     if (this.rows === 2 * this.mask + 2) this.mask = 2 * this.mask + 1;
-    let node = this.word(split, BUCKET);
-    this.setWord(split, BUCKET, 0);
-    for (let next; node; node = next) {
-      next = this.word(node, NEXT_IN_BUCKET);
-      this.file(node);
-    }
+    this.refile(split);
     return row;
   }
 

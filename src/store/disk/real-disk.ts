@@ -7,14 +7,13 @@ import type { Log } from "../../base/log.js";
 import { blockOf, headOf, packetAt } from "./block.js";
 import type { Disk, DiskState, OnOpen, Reading } from "./disk.js";
 import { claimFolder } from "./folder.js";
+import { type Layout, layoutOf } from "./layout.js";
 import { Kind, type Report } from "./messages.js";
-import { type DiskSettings, type Layout, layoutOf } from "./settings.js";
+import type { DiskSettings } from "./settings.js";
 import { StorageLink } from "./storage-link.js";
 
 /** The longest that a change waits for others to share its commit. */
 const COMMIT_MS = 500;
-/** A commit that takes this long never will end. */
-const STUCK_MS = 60_000;
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 5000;
 /** A second sign of damage within this time, and the file is given up. One alone may have had another cause. */
@@ -43,7 +42,7 @@ export class RealDisk implements Disk {
   private newest = -1;
   private readonly dirty = new Set<number>();
   private drops: number[] = [];
-  private committing: { drops: number[]; puts: number[]; watchdog: Timer } | undefined;
+  private committing: { drops: number[]; puts: number[] } | undefined;
   private isDue = false;
   private timer: Timer | undefined;
   /** The last block that the file is known to have. Undefined until it has been opened. */
@@ -93,7 +92,7 @@ export class RealDisk implements Disk {
     await this.until(() => isLate || this.state !== "up" || (!this.committing && this.dirty.size === 0));
     this.link?.stop();
     await this.until(() => isLate || !this.link);
-    for (const timer of [deadline, this.timer, this.committing?.watchdog]) timer?.cancel();
+    for (const timer of [deadline, this.timer]) timer?.cancel();
     await this.folder?.close();
   }
 
@@ -164,12 +163,7 @@ export class RealDisk implements Disk {
     for (const block of puts) dirty.delete(block);
     if (dirty.size === 0) this.isDue = false;
     if (puts.length + drops.length === 0) return;
-    const cause = `a write has not ended in ${STUCK_MS / 1000} s`;
-    const watchdog = this.clock.after(STUCK_MS, () => {
-      this.setState("failed", cause);
-      link.stop({ trouble: "failed", cause });
-    });
-    this.committing = { drops, puts, watchdog };
+    this.committing = { drops, puts };
     // The newest block goes on growing while it is sent.
     const bytesOf = (block: number): Buffer =>
       block === this.newest ? Buffer.from(this.held.get(block)!) : this.held.get(block)!;
@@ -181,9 +175,8 @@ export class RealDisk implements Disk {
 
   private endCommit(isDone: boolean): void {
     if (!this.committing) return;
-    const { drops, puts, watchdog } = this.committing;
+    const { drops, puts } = this.committing;
     this.committing = undefined;
-    watchdog.cancel();
     if (isDone) this.lastCommitted = Math.max(this.lastCommitted!, ...puts);
     else this.drops = drops.concat(this.drops);
     const dropped = new Set(this.drops);
@@ -212,6 +205,7 @@ export class RealDisk implements Disk {
     this.folder = folder;
     this.link = new StorageLink(this.clock, this.settings, this.discard !== undefined, (report) => {
       if (report.blocks) this.onOpened(report.blocks);
+      else if (report.trouble === "failed") this.setState("failed", report.cause);
       else this.onCommitted(report);
       this.progressed.emit();
     });

@@ -1,13 +1,11 @@
 import { z } from "zod";
 
-const KIB = 1024;
-
 /** `cache.disk`. */
 export const diskSchema = z.strictObject({
   path: z.string().min(1).default("cairn-disk"),
   maxBytes: z
     .int()
-    .min(64 * KIB)
+    .min(2 ** 16)
     .max(2 ** 40)
     .default(2 ** 30),
   /** In virtual time only. The default is about what a solid-state disk takes. */
@@ -15,31 +13,3 @@ export const diskSchema = z.strictObject({
 });
 
 export type DiskSettings = z.output<typeof diskSchema>;
-
-/** Every offset in a block is below this. */
-export const MAX_BLOCK_BYTES = 128 * KIB;
-/** Left for LMDB's page header, so that a block fills whole pages. */
-const PAGE_HEADER_BYTES = 64;
-
-/** How `maxBytes` is divided. */
-export interface Layout {
-  blockBytes: number;
-  /** For all blocks together. */
-  logBytes: number;
-  blocksPerCommit: number;
-  /** Names and their prefixes in the index. */
-  indexNodes: number;
-}
-
-export function layoutOf(maxBytes: number): Layout {
-  // A full disk loses a block at a time, so a small disk has small blocks.
-  const bytes = Math.min(MAX_BLOCK_BYTES, Math.max(16 * KIB, 2 ** Math.floor(Math.log2(maxBytes / 128))));
-  // LMDB reuses a page only some commits after it was freed. An eighth is kept for those pages.
-  const blocksPerCommit = Math.min(64, Math.ceil(maxBytes / bytes / 64));
-  return {
-    blockBytes: bytes - PAGE_HEADER_BYTES,
-    logBytes: Math.floor((maxBytes * 7) / 8),
-    blocksPerCommit,
-    indexNodes: Math.min(2 ** 24, Math.max(2 ** 14, Math.floor(maxBytes / 128))),
-  };
-}

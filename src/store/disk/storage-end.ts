@@ -2,10 +2,11 @@
 // It is apart from the router because LMDB maps its file, so that a slow disk stops whoever reads it and a damaged file
 // can crash them. One thread writes and one reads. Both simply block, and end when the router's sockets close.
 import { openSync, readSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
+import { createRequire } from "node:module";
 import { constants } from "node:os";
 import { isMainThread, Worker } from "node:worker_threads";
 
-import { open, type RootDatabase } from "lmdb";
+import type { RootDatabase } from "lmdb";
 
 import { messageOf } from "../../base/errors.js";
 import { blockOf, checkedHead, checkedPacket, seal } from "./block.js";
@@ -19,7 +20,10 @@ import {
   type Trouble,
   WRITES_FD,
 } from "./messages.js";
-import { layoutOf, MAX_BLOCK_BYTES } from "./settings.js";
+import { layoutOf, MAX_BLOCK_BYTES } from "./layout.js";
+
+// Its CommonJS build is one file, and loads sooner.
+const { open } = createRequire(import.meta.url)("lmdb") as typeof import("lmdb");
 
 type Blocks = RootDatabase<Buffer, number>;
 
@@ -161,11 +165,11 @@ function end(): void {
 
 function troubleOf(error: unknown): Trouble {
   const { code } = error as { code?: unknown };
-  const { ENOSPC, EDQUOT, EFBIG, EIO } = constants.errno;
+  const { ENOSPC, EDQUOT, EFBIG, EIO, EINVAL } = constants.errno;
   // LMDB gives EIO for a write that was cut short, as the first one to a full disk is.
   if (code === ENOSPC || code === EDQUOT || code === EFBIG || code === EIO) return "full";
   // LMDB's own codes are negative, and what JavaScript throws here comes of nonsense in the file.
-  const isDamage = (typeof code === "number" && code < 0) || /MDB_/.test(messageOf(error));
+  const isDamage = (typeof code === "number" && code < 0) || code === EINVAL || /MDB_/.test(messageOf(error));
   return isDamage || error instanceof RangeError || error instanceof TypeError ? "damaged" : "failed";
 }
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 
-import type { Clock } from "../../base/clock.js";
+import { type Clock, every } from "../../base/clock.js";
 import type { Reading } from "./disk.js";
 import { BLOCKS_FILE, FORMAT_FILE } from "./folder.js";
 import { encodeRequest, Kind, LENGTH_BYTES, READS_FD, type Report, WRITES_FD } from "./messages.js";
@@ -15,6 +15,9 @@ const PROGRAM = fileURLToPath(new URL("storage-end.js", import.meta.url));
 const CRASHES: readonly unknown[] = ["SIGSEGV", "SIGBUS", "SIGABRT", "SIGFPE", "SIGILL", "SIGTRAP"];
 /** Without these, glibc returns each commit's memory to the system, and faults it in again for the next. */
 const MALLOC = { MALLOC_MMAP_THRESHOLD_: String(2 ** 20), MALLOC_TRIM_THRESHOLD_: String(2 ** 25) };
+
+/** A storage end that owes an answer, and gives none for between once and twice this long, is stuck. */
+const STUCK_MS = 30_000;
 
 /** The router's side of one storage end, from its start to its exit. */
 export class StorageLink {
@@ -28,6 +31,9 @@ export class StorageLink {
   private readers: Array<(reading: Reading) => void> = [];
   private answered = 0;
   private unsent: Buffer[] = [];
+  private isCommitting = false;
+  /** Whether each socket owed an answer at the last look, and has given none since. */
+  private readonly silent = { writes: false, reads: false };
   private partial: Buffer = Buffer.alloc(0);
 
   constructor(
@@ -41,6 +47,17 @@ export class StorageLink {
       stdio: ["ignore", "ignore", "ignore", "pipe", "pipe"],
       env: { ...MALLOC, ...process.env },
     });
+    const watchdog = every(clock, STUCK_MS, () => {
+      const { silent } = this;
+      if (silent.writes || silent.reads) {
+        // Told at once: a process that waits for a disk may take long to die.
+        this.stop({ trouble: "failed", cause: `the storage process has not answered for ${STUCK_MS / 1000} s` });
+        onReport({ ...this.lastWords, trouble: "failed" });
+      }
+      silent.writes = this.isCommitting;
+      silent.reads = this.readers.length > 0;
+    });
+    this.child.once("exit", () => watchdog.cancel()).once("error", () => watchdog.cancel());
     this.ended = new Promise<Report>((resolve) => {
       this.child.on("error", ({ message }) => resolve({ trouble: "failed", cause: message }));
       this.child.on("close", (status, signal) => {
@@ -56,6 +73,7 @@ export class StorageLink {
       .on("error", () => undefined)
       .on("line", (line) => {
         const report = reportIn(line);
+        this.isCommitting = this.silent.writes = false;
         if (report.trouble && report.trouble !== "full") this.lastWords ??= report;
         else if (!this.lastWords) onReport(report);
       });
@@ -65,6 +83,7 @@ export class StorageLink {
   /** The blocks must stay as they are until the commit is reported. */
   commit(drops: readonly number[], puts: ReadonlyArray<[number, Buffer]>): void {
     const { writes } = this;
+    this.isCommitting = true;
     writes.cork();
     for (const block of drops) writes.write(encodeRequest(Kind.Drop, block));
     for (const [block, bytes] of puts) {
@@ -87,7 +106,17 @@ export class StorageLink {
   }
 
   private onAnswers(chunk: Buffer): void {
-    const bytes = this.partial.length > 0 ? Buffer.concat([this.partial, chunk]) : chunk;
+    this.silent.reads = false;
+    // Only the answer that lies across two chunks is copied.
+    const { partial } = this;
+    const missing =
+      partial.length < LENGTH_BYTES ? chunk.length : LENGTH_BYTES + partial.readUInt32LE(0) - partial.length;
+    if (partial.length > 0) this.takeAnswers(Buffer.concat([partial, chunk.subarray(0, missing)]));
+    if (partial.length === 0 || missing < chunk.length)
+      this.takeAnswers(partial.length > 0 ? chunk.subarray(missing) : chunk);
+  }
+
+  private takeAnswers(bytes: Buffer): void {
     let at = 0;
     while (at + LENGTH_BYTES <= bytes.length) {
       const start = at + LENGTH_BYTES;

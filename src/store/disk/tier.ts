@@ -10,7 +10,7 @@ import type { NameKey } from "../../wire/name.js";
 import { blockBytesOf, blockOf, BlockWriter, readHead, type Row } from "./block.js";
 import { DiskIndex, type Node } from "./disk-index.js";
 import type { Disk, DiskState, Reading } from "./disk.js";
-import { type Layout, layoutOf } from "./settings.js";
+import { type Layout, layoutOf } from "./layout.js";
 
 const MAX_BACKLOG_BYTES = 64 * 2 ** 20;
 const MAX_READS = 16_384;
@@ -18,7 +18,7 @@ const MAX_READS = 16_384;
 const MAX_WAIT_MS = 500;
 /** Erasures remembered while the index is not loaded. Beyond these, everything is erased. */
 const MAX_EARLY_ERASURES = 1024;
-const HEADS_AT_ONCE = 32;
+const HEADS_AT_ONCE = 128;
 const RETRY_LOAD_MS = 1000;
 
 /** The block of a packet that is not on the disk. It counts as older than any other. */
