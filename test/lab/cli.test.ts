@@ -23,8 +23,8 @@ const cairn = (...args: string[]) => start(...args).done;
 // It counts outside its hooks, so a thread that made two of its runs would show in the results.
 write(
   "chatty.mjs",
-  `let seen = 0;
-export default { name: "chatty", create: () => (console.log("hello"), { onData: () => (seen++ < 20 ? undefined : "late") }) };`,
+  `let made = 0;
+export default { name: "chatty", create: () => (console.log("hello"), made++, { onData: () => "made-" + made }) };`,
 );
 write(
   "small.yaml",
