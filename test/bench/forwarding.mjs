@@ -104,7 +104,6 @@ async function batching() {
       neighbors: [at - 1, at + 1].filter((other) => other >= 0 && other < 3).map((other) => ({ uri: uri(other), mtu })),
       routes: at < 2 ? [{ prefix: "/ndnload", via: uri(at + 1) }] : [],
       ...settings,
-      cache: { capacity: 1000 }, // full before the warm-up ends
     });
     const routers = await Promise.all([0, 1, 2].map((at) => startCairn(config(at), { program })));
     await sleep(1500); // for the hellos
@@ -113,15 +112,17 @@ async function batching() {
     );
   };
   const rows = [];
-  for (const [name, [flags, mtu]] of chosen({
+  for (const [name, [flags, mtu, placement = "lce"]] of chosen({
     "64 in flight, MTU 8,800": [[], 8800],
     "64 in flight, MTU 1,452": [[], 1452],
+    "64 in flight, MTU 1,452, nec": [[], 1452, "nec"],
     "one at a time": [["-w", 1], 8800],
   })) {
+    const cache = { capacity: 1000, placement }; // full before the warm-up ends
     const results = await compare([
-      chain(flags, mtu, {}),
-      chain(flags, mtu, { batchedUdp: false }),
-      values.against && chain(flags, mtu, {}, join(values.against, "dist/cli/main.js")),
+      chain(flags, mtu, { cache }),
+      chain(flags, mtu, { cache, batchedUdp: false }),
+      values.against && chain(flags, mtu, { cache }, join(values.against, "dist/cli/main.js")),
     ]);
     rows.push([name, ...results.map((figures) => (figures ? whole(figures.per_second) : "-")), results[0].lost]);
   }

@@ -95,6 +95,7 @@ export class BatchedSocket implements DatagramSocket {
     this.context.outbox.schedule(this);
   }
 
+  /** koffi calls this outside Node's own callbacks, so promises go on only once every ready socket has been served. */
   private serve(status: number): void {
     // libuv stops watching a descriptor that has an error to report.
     if (status < 0) this.watch();
