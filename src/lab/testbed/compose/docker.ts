@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 
 import { UserError } from "../../../base/errors.js";
@@ -34,6 +35,30 @@ export function execute([program, ...args]: string[], signal?: AbortSignal): Pro
   });
 }
 
+/** Two users of one engine may each have a testbed of the same name. */
+function projectName(folder: string): string {
+  return `cairn-${basename(folder)}-${createHash("sha256").update(folder).digest("hex").slice(0, 6)}`;
+}
+
+export function isCompose(folder: string): boolean {
+  return existsSync(join(folder, "docker-compose.yml"));
+}
+
+/** The ids of a testbed's containers, by service. */
+export async function containersOf(folder: string): Promise<Map<string, string>> {
+  const filter = `label=com.docker.compose.project=${projectName(folder)}`;
+  const format = '{{.Label "com.docker.compose.service"}} {{.ID}}';
+  const lines = (await docker("ps", "--all", "--filter", filter, "--format", format)).split("\n").filter(Boolean);
+  return new Map(lines.sort().map((line) => line.split(" ") as [string, string]));
+}
+
+/** Returns its standard output. */
+export async function docker(...args: string[]): Promise<string> {
+  const { ok, stdout, output } = await execute(["docker", ...args]);
+  if (!ok) throw new UserError(`docker ${args[0]} failed. ${logTail(output, "Its output ends")}`);
+  return stdout;
+}
+
 /** The compose project whose file is in a testbed's folder. */
 export class ComposeProject {
   /** Throws a UserError that says what part of Docker is missing. */
@@ -52,8 +77,7 @@ export class ComposeProject {
   readonly command: string[];
 
   private constructor(program: string[], folder: string) {
-    // Two users of one engine may each have a testbed of the same name.
-    this.name = `cairn-${basename(folder)}-${createHash("sha256").update(folder).digest("hex").slice(0, 6)}`;
+    this.name = projectName(folder);
     this.command = [...program, "--project-name", this.name, "--file", join(folder, "docker-compose.yml")];
   }
 

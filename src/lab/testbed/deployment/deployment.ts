@@ -3,12 +3,15 @@ import { text } from "node:stream/consumers";
 
 import type { Status } from "../../../node/status.js";
 import { printable } from "../../terminal.js";
+import type { TestbedSpec } from "../spec/load.js";
 import type { LinkUris } from "../spec/node-config.js";
 
 /** How this machine reaches one router of a testbed. */
 export interface Endpoint {
   /** For NDN_CLIENT_TRANSPORT. */
   transport: string;
+  /** Of a container: a socket by which this machine's applications count as the router's own. */
+  localTransport?: string;
   /** Host and port of its metrics. */
   http: string;
   /** Of a local process. */
@@ -20,12 +23,21 @@ export interface Deployment {
   /** These are known once it has started. */
   readonly endpoints: readonly Endpoint[];
   readonly uris: LinkUris;
+  /** By link, where datagrams pass through this process: what each end has sent, in bytes. */
+  readonly relays?: ReadonlyMap<number, { sent: number[] }>;
   /** Further things to tell the user, by what they are. */
   readonly details: Record<string, string>;
   /** Resolves when every router answers. Rejects with a UserError that names the one that does not. */
   start(signal: AbortSignal): Promise<void>;
   /** Rejects likewise if something that should be running is not. */
   check(): Promise<void>;
+  /** Writes the routers' files anew, for the same routers and links with other settings. No router reads them yet. */
+  rewrite(spec: TestbedSpec): void;
+  /** Sends SIGHUP to routers that run. */
+  reload(routers: number[]): Promise<void>;
+  /** Resolves when it answers, as `start` does. */
+  startRouter(router: number, signal: AbortSignal): Promise<void>;
+  stopRouter(router: number): Promise<void>;
   /** Removes all that it made, however far the start came. */
   stop(): Promise<void>;
 }
@@ -55,7 +67,11 @@ export function fetchText(http: string, path: string): Promise<string | undefine
   });
 }
 
-/** Undefined for each router that does not answer. */
+export async function isAnswering({ http }: Endpoint): Promise<boolean> {
+  return (await fetchText(http, "/readyz")) !== undefined;
+}
+
+/** Undefined for each router that does not answer, and for NFD. */
 export function statusesOf(endpoints: readonly Endpoint[]): Promise<Array<Status | undefined>> {
   return Promise.all(
     endpoints.map(({ http }) =>

@@ -11,6 +11,7 @@ import {
   HTTP_PORT,
   NDN_PORT,
   routerContainers,
+  SHARED_SOCKETS,
   SOCKET_FOLDER,
   trafficContainers,
 } from "./containers.js";
@@ -28,6 +29,8 @@ export interface ComposeOptions {
   image?: string;
   /** Ports on the host's loopback. By default: 6363 for the first consumer's router, 9090 and 3000. */
   ports?: { routers: Array<{ ndn: number; http: number }>; prometheus: number };
+  /** A folder beside the compose file, in which each router makes a socket named by its index. */
+  sockets?: string;
   /** Comment lines. */
   header?: string[];
 }
@@ -39,10 +42,10 @@ const HEADER = [
 
 /** A compose file for docker-compose 1.29 and Compose v2, and what it mounts. */
 export function composeFiles(spec: TestbedSpec, options: ComposeOptions = {}): Files {
-  const { root = PACKAGE_ROOT, subfolder, image, ports, header = HEADER } = options;
+  const { root = PACKAGE_ROOT, subfolder, image, ports, sockets, header = HEADER } = options;
   const { names, configs, controller, run } = spec;
   const within = subfolder ? `${subfolder}/` : "";
-  const routers = routerContainers(spec);
+  const routers = routerContainers(spec, sockets !== undefined);
   const others = [...(controller ? [controllerContainer(controller, HTTP_PORT)] : []), ...trafficContainers(spec)];
 
   const build = {
@@ -57,7 +60,7 @@ export function composeFiles(spec: TestbedSpec, options: ComposeOptions = {}): F
     command,
     volumes: [`./${within}nodes:${CONFIG_FOLDER}:ro`],
     ...(command[0] === "traffic" && { healthcheck: { disable: true } }),
-    logging: { driver: "json-file", options: { "max-size": "10m" } },
+    logging: { driver: "json-file", options: { "max-size": "10m", ...(ports && { "max-file": "2" }) } },
   });
   const services = Object.fromEntries([...routers, ...others].map((one) => [one.name, serviceOf(one)]));
 
@@ -65,9 +68,11 @@ export function composeFiles(spec: TestbedSpec, options: ComposeOptions = {}): F
   const published = (host: number, container: number): string => `${LOOPBACK}:${host}:${container}`;
   for (const [n, { name, command }] of routers.entries()) {
     const { placement } = configs[n].cache as Settings;
-    if (placement === common && typeof common === "string" && /^[\w+-]+$/.test(common)) {
+    // A flag would outweigh the file, which `cairn testbed set` rewrites.
+    if (!ports && placement === common && typeof common === "string" && /^[\w+-]+$/.test(common)) {
       services[name].command = [...command, "--set", `cache.placement=\${CAIRN_SCHEME:-${common}}`];
     }
+    if (sockets) (services[name].volumes as string[]).push(`./${sockets}:${SHARED_SOCKETS}`);
     if (ports)
       services[name].ports = [published(ports.routers[n].ndn, NDN_PORT), published(ports.routers[n].http, HTTP_PORT)];
   }

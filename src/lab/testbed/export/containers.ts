@@ -8,6 +8,7 @@ import type { Settings } from "../../experiment/model.js";
 import { descriptionOf } from "../../topology/describe.js";
 import { diskOf, moveDisk } from "../spec/disk.js";
 import type { TestbedSpec } from "../spec/load.js";
+import { refuseNfd } from "../spec/nfd.js";
 import { linkedConfigs, type LinkUris, mapFiles } from "../spec/node-config.js";
 import { type Files, yamlOf } from "./files.js";
 
@@ -15,6 +16,8 @@ export const NDN_PORT = 6363;
 export const HTTP_PORT = 9363;
 export const CONFIG_FOLDER = "/etc/cairn";
 export const SOCKET_FOLDER = "/run/nfd";
+/** Where a folder of the host is mounted, so that its applications can be local ones. */
+export const SHARED_SOCKETS = "/run/cairn";
 export const DISK_FOLDER = "/var/lib/cairn";
 /** Where container networks have their addresses. An application on the host comes from the network's gateway. */
 const PRIVATE_SUBNETS = ["10.0.0.0/8", "100.64.0.0/10", "172.16.0.0/12", "192.168.0.0/16"];
@@ -37,16 +40,18 @@ export function hasSecrets({ controller, configs }: TestbedSpec): boolean {
   return !!controller || configs.some(({ neighborProtocol }) => (neighborProtocol as Settings | undefined)?.key);
 }
 
-/** What the containers will not do that the spec asks for. */
-export function containerNotes({ run }: TestbedSpec): string[] {
-  const lossy = run.topology.links.filter(({ loss }) => loss > 0).length;
-  return lossy > 0 ? [`Links with loss: ${lossy}. Between containers they lose nothing.`] : [];
-}
-
-export function routerContainers(spec: TestbedSpec): Container[] {
-  const listen = [`unix://${SOCKET_FOLDER}/nfd.sock`, `udp://0.0.0.0:${NDN_PORT}`, `tcp://0.0.0.0:${NDN_PORT}`];
+/** With `sharesSockets`, each also listens in SHARED_SOCKETS. */
+export function routerContainers(spec: TestbedSpec, sharesSockets = false): Container[] {
+  refuseNfd(spec, "in a container");
+  const listen = (router: number): string[] => [
+    ...[`unix://${SOCKET_FOLDER}/nfd.sock`, `udp://0.0.0.0:${NDN_PORT}`, `tcp://0.0.0.0:${NDN_PORT}`],
+    ...(sharesSockets ? [`unix://${SHARED_SOCKETS}/${router}`] : []),
+  ];
   const paths: string[] = [];
-  const configs = linkedConfigs(spec, containerUris(spec), () => ({ listen, http: `0.0.0.0:${HTTP_PORT}` }));
+  const configs = linkedConfigs(spec, containerUris(spec), (n) => ({
+    listen: listen(n),
+    http: `0.0.0.0:${HTTP_PORT}`,
+  }));
   return configs.map((config, n) => {
     const name = spec.names[n];
     const files: Files = {};

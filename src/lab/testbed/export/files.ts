@@ -1,4 +1,13 @@
-import { mkdirSync, readdirSync, rmSync, writeFileSync, chmodSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 
 import { Document, isScalar, visit } from "yaml";
@@ -26,6 +35,14 @@ export function yamlOf(value: unknown): string {
     },
   });
   return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}
+
+/** For a file that a router may be reading: it is never half written, and is left alone if it would be the same. */
+export function updateFile(file: string, text: string, mode: number): void {
+  if (existsSync(file) && readFileSync(file, "utf8") === text) return;
+  writeFileSync(`${file}.part`, text, { mode });
+  chmodSync(`${file}.part`, mode);
+  renameSync(`${file}.part`, file);
 }
 
 /** Containers read these as another user, so secrets are kept by the folder's mode, and not by the files'. */

@@ -1,7 +1,9 @@
 import type { Status } from "../../../node/status.js";
 import { layoutOf, type Position } from "../../topology/layout.js";
-import { type Deployment, type Endpoint, statusesOf } from "../deployment/deployment.js";
-import type { TestbedSpec } from "../spec/load.js";
+import type { TopologyLink } from "../../topology/model.js";
+import { type Deployment, type Endpoint, isAnswering, statusesOf } from "../deployment/deployment.js";
+import type { Operator } from "../operate/operator.js";
+import { isNfd, touchesNfd } from "../spec/nfd.js";
 
 /** However many watch, routers are asked no more often than this. */
 const FRESH_MS = 500;
@@ -15,10 +17,28 @@ export interface Snapshot {
   time: number;
   page: string;
   details: Record<string, string>;
-  /** Positions are within 1000 by 560. A router that does not answer has no `status`. */
-  routers: Array<{ id: string; name: string; isProducer: boolean; status?: Status } & Position & Partial<Endpoint>>;
-  /** `a` and `b` index `routers`. `bytes` is what each has sent to the other since it started. */
-  links: Array<{ a: number; b: number; delayMs: number; cost: number; alive: boolean; bytes: Array<number | null> }>;
+  routers: RouterSnapshot[];
+  links: LinkSnapshot[];
+}
+
+/** Its position is within 1000 by 560. */
+export interface RouterSnapshot extends Position, Partial<Endpoint> {
+  id: string;
+  name: string;
+  isProducer: boolean;
+  /** Only of a Cairn router that answers. */
+  status?: Status;
+  /** It is "stopped" by the user, and "down" for any other cause. A testbed of the first release leaves this out. */
+  state?: "up" | "stopped" | "down";
+  forwarder?: "nfd";
+}
+
+export interface LinkSnapshot extends Pick<TopologyLink, "a" | "b" | "delayMs" | "cost" | "loss" | "bandwidthMbps"> {
+  alive: boolean;
+  /** Whether the user has taken it down. */
+  isCut: boolean;
+  /** What each end has sent to the other since it started. */
+  bytes: Array<number | null>;
 }
 
 export class Observer {
@@ -29,10 +49,10 @@ export class Observer {
 
   constructor(
     private readonly name: string,
-    private readonly spec: TestbedSpec,
+    private readonly operator: Pick<Operator, "spec" | "stopped" | "downLinks">,
     private readonly deployment: Deployment,
   ) {
-    this.positions = layoutOf(spec.run.topology, 1000, 560);
+    this.positions = layoutOf(operator.spec.run.topology, 1000, 560);
   }
 
   snapshot(freshMs = FRESH_MS): Promise<Snapshot> {
@@ -43,25 +63,30 @@ export class Observer {
 
   private async take(): Promise<Snapshot> {
     const { name, page, isReady, positions } = this;
-    const { endpoints, uris, details } = this.deployment;
-    const { names, traffic, run } = this.spec;
-    const { topology } = run;
+    const { endpoints, uris, details, relays } = this.deployment;
+    const { spec, stopped, downLinks } = this.operator;
+    const { topology } = spec.run;
     const time = Date.now();
     const statuses = await statusesOf(endpoints);
-    const routers = topology.routers.map(({ id }, n) => {
-      const isProducer = traffic && topology.producers.some(({ router }) => router === n);
-      return { id, name: names[n], ...endpoints[n], isProducer, ...positions[n], status: statuses[n] };
+    const areUp = await Promise.all(
+      endpoints.map(async (one, n) => (isNfd(spec, n) ? isAnswering(one) : !!statuses[n])),
+    );
+    const routers = topology.routers.map(({ id, forwarder }, n): RouterSnapshot => {
+      const isProducer = spec.traffic && topology.producers.some(({ router }) => router === n);
+      const state = areUp[n] ? "up" : stopped.has(n) ? "stopped" : "down";
+      const [name, status] = [spec.names[n], statuses[n]];
+      return { id, name, state, forwarder, ...endpoints[n], isProducer, ...positions[n], status };
     });
-    const links = topology.links.map(({ a, b, delayMs, cost }, n) => {
+    const links = topology.links.map((link, n): LinkSnapshot => {
+      const { a, b, delayMs, cost, loss, bandwidthMbps } = link;
+      const settings = { a, b, delayMs, cost, loss, bandwidthMbps, isCut: downLinks.has(n) };
+      if (touchesNfd(spec, link)) {
+        const alive = areUp[a] && areUp[b] && !settings.isCut;
+        return { ...settings, alive, bytes: [...(relays?.get(n)?.sent ?? [null, null])] };
+      }
       const ends = [a, b].map((router, side) => statuses[router]?.neighbors.find(({ uri }) => uri === uris[n][side]));
-      return {
-        a,
-        b,
-        delayMs,
-        cost,
-        alive: ends.every((end) => end?.alive),
-        bytes: ends.map((end) => end?.bytesOut ?? null),
-      };
+      const alive = ends.every((end) => end?.alive) && !settings.isCut;
+      return { ...settings, alive, bytes: ends.map((end) => end?.bytesOut ?? null) };
     });
     return { name, topology: topology.name, ready: isReady, time, page, details, routers, links };
   }

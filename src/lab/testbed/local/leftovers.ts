@@ -22,7 +22,8 @@ export async function killLeftovers(folder: string): Promise<void> {
     for (const deadline = performance.now() + KILL_TIMEOUT_MS; isOurs(); await setTimeout(20)) {
       if (performance.now() > deadline) throw new UserError(`process ${pid} of the testbed in ${folder} does not end`);
       try {
-        process.kill(pid, "SIGKILL");
+        // With its group, which holds any nfd that it started.
+        process.kill(-pid, "SIGKILL");
       } catch {
         // It has just ended, or the deadline will tell.
       }

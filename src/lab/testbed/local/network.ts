@@ -3,12 +3,14 @@ import { join } from "node:path";
 
 import { UserError } from "../../../base/errors.js";
 import { seededRandom } from "../../../base/random.js";
+import type { Settings } from "../../experiment/model.js";
 import type { Deployment, Endpoint } from "../deployment/deployment.js";
 import { freePorts, LOOPBACK } from "../deployment/ports.js";
+import { requireNfd } from "../nfd/config.js";
 import { moveDisk } from "../spec/disk.js";
 import type { TestbedSpec } from "../spec/load.js";
+import { isNfd, touchesNfd } from "../spec/nfd.js";
 import { linkedConfigs, type LinkUris } from "../spec/node-config.js";
-import { Traffic } from "../traffic/traffic.js";
 import { Relay } from "./relay.js";
 import { Service } from "./service.js";
 
@@ -26,10 +28,10 @@ export class LocalNetwork implements Deployment {
   readonly details: Record<string, string>;
   private transports: string[] = [];
   private controller: Service | undefined;
-  private traffic: Traffic | undefined;
+  private ports: number[] = [];
 
   constructor(
-    private readonly spec: TestbedSpec,
+    private spec: TestbedSpec,
     private readonly folder: string,
     private readonly basePort?: number,
   ) {
@@ -45,25 +47,19 @@ export class LocalNetwork implements Deployment {
   }
 
   async start(signal: AbortSignal): Promise<void> {
-    const { names, controller, run } = this.spec;
+    const { names, controller } = this.spec;
+    requireNfd(this.spec);
     if (names.length * ROUTER_BYTES > totalmem()) {
       throw new UserError(`${names.length} routers do not fit in this machine's memory; see "cairn testbed export"`);
     }
-    const ports = await freePorts(2 * names.length + (controller ? 1 : 0), this.basePort);
+    const ports = (this.ports = await freePorts(2 * names.length + (controller ? 1 : 0), this.basePort));
     await this.layLinks((router) => ports[2 * router]);
     this.transports = names.map((name, n) => {
       const path = join(this.folder, `${name}.sock`);
-      return PLAIN_PATH.test(path) ? `unix://${path}` : `tcp://${LOOPBACK}:${ports[2 * n]}`;
+      return PLAIN_PATH.test(path) || isNfd(this.spec, n) ? `unix://${path}` : `tcp://${LOOPBACK}:${ports[2 * n]}`;
     });
-    const configs = linkedConfigs(this.spec, this.uris, (n) => ({
-      listen: [
-        ...new Set([`udp://${LOOPBACK}:${ports[2 * n]}`, `tcp://${LOOPBACK}:${ports[2 * n]}`, this.transports[n]]),
-      ],
-      http: `${LOOPBACK}:${ports[2 * n + 1]}`,
-    }));
-    for (const [n, config] of configs.entries()) {
-      const own = moveDisk(config, (path) => join(path, names[n]));
-      this.routers.push(new Service(this.folder, names[n], "run", own));
+    for (const [n, config] of this.configs().entries()) {
+      this.routers.push(new Service(this.folder, names[n], isNfd(this.spec, n) ? "nfd" : "run", config));
     }
     await this.startRouters(signal);
 
@@ -76,16 +72,26 @@ export class LocalNetwork implements Deployment {
       this.details.controller = `http://${config.http}/status`;
       await (this.controller = new Service(this.folder, "controller", "controller", config)).start(signal);
     }
-    if (this.spec.traffic) {
-      this.traffic = new Traffic(run, (router) => this.transports[router]);
-      await this.traffic.attachProducers(signal);
-    }
   }
 
-  /** Call it when the network has converged. Rejects when it is stopped. */
-  async generateTraffic(signal: AbortSignal): Promise<void> {
-    await this.traffic?.attachConsumers(signal);
-    await this.traffic?.requestForEver(signal);
+  rewrite(spec: TestbedSpec): void {
+    this.spec = spec;
+    for (const [n, config] of this.configs().entries()) this.routers[n].rewrite(config);
+    for (const [n, link] of spec.run.topology.links.entries())
+      if (touchesNfd(spec, link)) this.relays.get(n)!.emulation = link;
+  }
+
+  reload(routers: number[]): Promise<void> {
+    for (const router of routers) this.routers[router].reload();
+    return Promise.resolve();
+  }
+
+  startRouter(router: number, signal: AbortSignal): Promise<void> {
+    return this.routers[router].start(signal);
+  }
+
+  stopRouter(router: number): Promise<void> {
+    return this.routers[router].stop();
   }
 
   check(): Promise<void> {
@@ -93,20 +99,33 @@ export class LocalNetwork implements Deployment {
   }
 
   async stop(): Promise<void> {
-    this.traffic?.close();
     for (const relay of this.relays.values()) relay.close();
     this.relays.clear();
     await Promise.all([...this.routers, this.controller].map(async (service) => service?.stop()));
   }
 
+  private configs(): Settings[] {
+    const { ports, spec } = this;
+    const configs = linkedConfigs(spec, this.uris, (n) => ({
+      listen: [
+        ...new Set([`udp://${LOOPBACK}:${ports[2 * n]}`, `tcp://${LOOPBACK}:${ports[2 * n]}`, this.transports[n]]),
+      ],
+      http: `${LOOPBACK}:${ports[2 * n + 1]}`,
+    }));
+    return configs.map((config, n) => moveDisk(config, (path) => join(path, spec.names[n])));
+  }
+
   private async layLinks(portOf: (router: number) => number): Promise<void> {
     const { topology, failures, seed } = this.spec.run;
     const random = seededRandom("loss", seed);
-    for (const [n, { a, b, loss }] of topology.links.entries()) {
+    for (const [n, link] of topology.links.entries()) {
+      const { a, b } = link;
       let relayPort: number | undefined;
-      if (loss > 0 || failures.some(({ link }) => link === n)) {
-        this.relays.set(n, new Relay([portOf(a), portOf(b)], loss, random));
-        relayPort = await this.relays.get(n)!.listen();
+      if (touchesNfd(this.spec, link) || failures.some((failure) => failure.link === n)) {
+        const relay = new Relay([portOf(a), portOf(b)], random);
+        if (touchesNfd(this.spec, link)) relay.emulation = link;
+        this.relays.set(n, relay);
+        relayPort = await relay.listen();
       }
       this.uris.push([`udp://${LOOPBACK}:${relayPort ?? portOf(b)}`, `udp://${LOOPBACK}:${relayPort ?? portOf(a)}`]);
     }

@@ -1,5 +1,4 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -7,13 +6,22 @@ import { fileURLToPath } from "node:url";
 import { UserError } from "../../../base/errors.js";
 import type { Settings } from "../../experiment/model.js";
 import { fetchText, logTail, START_TIMEOUT_MS } from "../deployment/deployment.js";
+import { updateFile } from "../export/files.js";
 import { notePid } from "./leftovers.js";
+import { RotatingLog } from "./log.js";
 
-const CAIRN = fileURLToPath(new URL("../../../cli/main.js", import.meta.url));
+export const CAIRN = fileURLToPath(new URL("../../../cli/main.js", import.meta.url));
+const COMMANDS = {
+  run: [CAIRN, "run", "--config"],
+  controller: [CAIRN, "controller", "--config"],
+  nfd: [fileURLToPath(new URL("../nfd/main.js", import.meta.url))],
+};
 const EXIT_WITH_PARENT = new URL("exit-with-parent.js", import.meta.url).href;
 /** V8's default would let the young generation of each of many routers grow to 48 MB or more. */
 const NODE_FLAGS = ["--max-semi-space-size=4"];
 const STOP_TIMEOUT_MS = 10_000;
+/** For the last of its output, unless a process that it started keeps the pipe open. */
+const DRAIN_MS = 1000;
 
 /** A router or a controller as a process, with its configuration and its log in the testbed's folder. */
 export class Service {
@@ -22,16 +30,25 @@ export class Service {
   /** How it ended, if nobody asked it to. */
   private fate: string | undefined;
   private readonly file: string;
-  private readonly log: string;
+  private readonly log: RotatingLog;
 
   constructor(
     folder: string,
     private readonly name: string,
-    private readonly command: "run" | "controller",
-    readonly config: Settings,
+    private readonly command: keyof typeof COMMANDS,
+    public config: Settings,
   ) {
-    [this.file, this.log] = [join(folder, `${name}.json`), join(folder, `${name}.log`)];
-    writeFileSync(this.file, JSON.stringify(config, undefined, 2), { mode: 0o600 });
+    [this.file, this.log] = [join(folder, `${name}.json`), new RotatingLog(join(folder, `${name}.log`))];
+    this.rewrite(config);
+  }
+
+  rewrite(config: Settings): void {
+    updateFile(this.file, JSON.stringify(config, undefined, 2), 0o600);
+    this.config = config;
+  }
+
+  reload(): void {
+    this.child?.kill("SIGHUP");
   }
 
   get pid(): number | undefined {
@@ -41,11 +58,11 @@ export class Service {
   /** Resolves when it is ready, or has been stopped. */
   async start(signal: AbortSignal): Promise<void> {
     signal.throwIfAborted();
-    const output = openSync(this.log, "a");
-    const args = [...NODE_FLAGS, "--import", EXIT_WITH_PARENT, CAIRN, this.command, "--config", this.file];
+    this.fate = undefined;
+    const args = [...NODE_FLAGS, "--import", EXIT_WITH_PARENT, ...COMMANDS[this.command], this.file];
     // In a group of its own, so that Ctrl-C reaches only the parent, which then stops all in order.
-    const child = (this.child = spawn(process.execPath, args, { stdio: ["pipe", output, output], detached: true }));
-    closeSync(output);
+    const child = (this.child = spawn(process.execPath, args, { detached: true }));
+    for (const stream of [child.stdout, child.stderr]) stream?.on("data", (bytes: Buffer) => this.log.write(bytes));
     if (child.pid) notePid(this.file, child.pid);
     this.ended = new Promise((resolve) => {
       const end = (fate: string): void => {
@@ -53,7 +70,12 @@ export class Service {
         resolve();
       };
       child.on("error", ({ message }) => end(`could not be started (${message})`));
-      child.on("exit", (status, by) => end(by ? `was ended by ${by}` : `exited with status ${status}`));
+      child.on("exit", (status, by) => {
+        const done = (): void => end(by ? `was ended by ${by}` : `exited with status ${status}`);
+        const patience = setTimeout(done, DRAIN_MS);
+        child.on("close", () => (clearTimeout(patience), done()));
+        killGroup(child);
+      });
     });
 
     const deadline = performance.now() + START_TIMEOUT_MS;
@@ -70,15 +92,25 @@ export class Service {
 
   async stop(signal: NodeJS.Signals = "SIGTERM"): Promise<void> {
     const { child } = this;
-    this.child = undefined;
+    [this.child, this.fate] = [undefined, undefined];
     child?.kill(signal);
     const impatience = setTimeout(() => child?.kill("SIGKILL"), STOP_TIMEOUT_MS);
     await this.ended;
     clearTimeout(impatience);
+    this.log.close();
   }
 
   private failure(what: string): UserError {
-    const log = logTail(readFileSync(this.log).subarray(-65_536).toString());
-    return new UserError(`${this.command === "run" ? `router ${this.name}` : "the controller"} ${what}. ${log}`);
+    const log = logTail(this.log.end());
+    return new UserError(`${this.command === "controller" ? "the controller" : `router ${this.name}`} ${what}. ${log}`);
+  }
+}
+
+/** What a process has started, such as nfd, must not outlive it. */
+function killGroup({ pid }: ChildProcess): void {
+  try {
+    process.kill(-pid!, "SIGKILL");
+  } catch {
+    // Nothing is left of it.
   }
 }

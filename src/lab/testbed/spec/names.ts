@@ -1,3 +1,6 @@
+import { InputError, unknownWord } from "../../../base/errors.js";
+import { routerFinder, type TopologyRouter } from "../../topology/model.js";
+
 /** Leaves room for a number and a project's name within DNS's 63 characters. */
 const MAX_LENGTH = 32;
 
@@ -23,6 +26,14 @@ export function serviceNames(ids: readonly string[]): string[] {
     taken.add(name);
     return name;
   });
+}
+
+/** A router's index, by its id, its service name or its label. `source` is where the user wrote `name`. */
+export function routerNamed({ routers }: { routers: TopologyRouter[] }, name: string, source: string): number {
+  const names = serviceNames(routers.map(({ id }) => id));
+  const found = names.includes(name) ? names.indexOf(name) : routerFinder(routers)(name);
+  if (found === undefined) throw new InputError({ file: source }, unknownWord("router", name, names));
+  return found;
 }
 
 function stemOf(id: string): string {

@@ -2,6 +2,7 @@ import { parseUri } from "../../../faces/uri.js";
 import type { Settings } from "../../experiment/model.js";
 import { mapHookFiles } from "../../experiment/node-config.js";
 import type { Topology } from "../../topology/model.js";
+import { touchesNfd } from "./nfd.js";
 
 /** For each link, the URI by which its router `a` reaches `b`, and that by which `b` reaches `a`. */
 export type LinkUris = Array<[string, string]>;
@@ -13,16 +14,24 @@ export interface Addresses {
 
 /** The routers' whole configurations. Listeners, neighbours and routes that the user gave a router stay. */
 export function linkedConfigs(
-  { run, names, configs }: { run: { topology: Topology }; names: string[]; configs: Settings[] },
+  spec: { run: { topology: Topology }; names: string[]; configs: Settings[] },
   uris: LinkUris,
   addressesOf: (router: number) => Addresses,
 ): Settings[] {
-  const neighbors = configs.map(() => new Map<string, { uri: string }>());
-  for (const [n, { a, b, cost, delayMs, reliability, bandwidthMbps, queuePackets }] of run.topology.links.entries()) {
+  const { run, names, configs } = spec;
+  const peers = configs.map(() => new Map<string, string>());
+  const neighbors = configs.map((): Settings[] => []);
+  for (const [n, link] of run.topology.links.entries()) {
+    const { a, b, cost, delayMs, loss, reliability, bandwidthMbps, queuePackets } = link;
     const capacity = bandwidthMbps ? { bandwidthMbps, queuePackets } : {};
-    const link = { cost, ...(delayMs > 0 && { delayMs }), ...capacity, ...(reliability && { reliability }) };
-    neighbors[a].set(names[b], { uri: uris[n][0], ...link });
-    neighbors[b].set(names[a], { uri: uris[n][1], ...link });
+    const emulation = { ...(delayMs > 0 && { delayMs }), ...(loss > 0 && { loss }), ...capacity };
+    for (const [side, here] of [a, b].entries()) {
+      const uri = uris[n][side];
+      peers[here].set(names[here === a ? b : a], uri);
+      // NFD is no neighbour: only routes lead to it.
+      if (!touchesNfd(spec, link))
+        neighbors[here].push({ uri, cost, ...emulation, ...(reliability && { reliability }) });
+    }
   }
   return configs.map((config, n) => {
     const listOf = <T>(key: string): T[] => (config[key] ?? []) as T[];
@@ -30,13 +39,13 @@ export function linkedConfigs(
     // A static route names a neighbour as udp://NAME, wherever that neighbour turns out to be.
     const routes = listOf<{ via: string }>("routes").map((route) => {
       const via = parseUri(route.via);
-      return { ...route, via: (via.scheme === "udp" && neighbors[n].get(via.host)?.uri) || route.via };
+      return { ...route, via: (via.scheme === "udp" && peers[n].get(via.host)) || route.via };
     });
     return {
       ...config,
       listen: [...listen, ...listOf<string>("listen")],
       http,
-      neighbors: [...neighbors[n].values(), ...listOf<unknown>("neighbors")],
+      neighbors: [...neighbors[n], ...listOf<unknown>("neighbors")],
       ...(routes.length > 0 && { routes }),
     };
   });

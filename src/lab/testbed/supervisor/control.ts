@@ -1,15 +1,17 @@
 // Each testbed has a folder, and in it a socket on which its supervisor answers.
 import { existsSync, lstatSync, mkdirSync, rmSync } from "node:fs";
-import { request } from "node:http";
-import { dirname, join } from "node:path";
-import { json } from "node:stream/consumers";
+import { type IncomingMessage, request } from "node:http";
+import { basename, dirname, join } from "node:path";
+import { deserialize, serialize } from "node:v8";
+import { buffer, json } from "node:stream/consumers";
 
 import { messageOf, UserError } from "../../../base/errors.js";
 import { parseUri } from "../../../faces/uri.js";
 import { userSocket } from "../../../node/default-socket.js";
-import { ComposeProject } from "../compose/docker.js";
+import { ComposeProject, isCompose } from "../compose/docker.js";
 import type { Snapshot } from "../live/snapshot.js";
 import { killLeftovers } from "../local/leftovers.js";
+import type { Answer, Calls } from "./calls.js";
 
 export function folderOf(name: string): string {
   const home = dirname(userSocket());
@@ -31,31 +33,57 @@ export function controlSocket(folder: string): string {
 }
 
 /** Undefined if no supervisor is there. */
-function ask<T>(folder: string, method: string, path: string): Promise<T | undefined> {
+function send(folder: string, method: string, body?: Buffer): Promise<IncomingMessage | undefined> {
   return new Promise((resolve, reject) => {
-    request({ socketPath: controlSocket(folder), method, path, agent: false }, (response) =>
-      resolve(json(response) as Promise<T>),
-    )
-      .on("error", (error: NodeJS.ErrnoException) =>
-        error.code === "ENOENT" || error.code === "ECONNREFUSED" ? resolve(undefined) : reject(error),
-      )
-      .end();
+    request({ socketPath: controlSocket(folder), method, agent: false }, resolve)
+      .on("error", (error: NodeJS.ErrnoException) => {
+        if (error.code === "ENOENT" || error.code === "ECONNREFUSED") resolve(undefined);
+        else reject(new UserError(`testbed "${basename(folder)}" went away without an answer (${error.code})`));
+      })
+      .end(body);
   });
 }
 
+async function ask<T>(folder: string, method: string): Promise<T | undefined> {
+  const response = await send(folder, method);
+  return response && ((await json(response)) as T);
+}
+
 export function snapshotAt(folder: string): Promise<Snapshot | undefined> {
-  return ask(folder, "GET", "/");
+  return ask(folder, "GET");
+}
+
+export function notUp(name: string): UserError {
+  return new UserError(`no testbed "${name}" is up`);
+}
+
+/** Calls a function of the testbed's supervisor. Throws UserError. */
+export async function call<Name extends keyof Calls>(
+  folder: string,
+  name: Name,
+  ...args: Parameters<Calls[Name]>
+): Promise<Awaited<ReturnType<Calls[Name]>>> {
+  const response = await send(folder, "POST", serialize([name, ...args]));
+  if (!response) throw notUp(basename(folder));
+  const body = await buffer(response);
+  // The first release answers every request with its snapshot.
+  if (body.toString("latin1", 0, 1) === "{") {
+    throw new UserError(`testbed "${basename(folder)}" was started by an older Cairn; take it down, and up again`);
+  }
+  const answer = deserialize(body) as Answer;
+  if ("failure" in answer) throw Object.assign(new UserError(answer.failure), { exitCode: answer.exitCode });
+  return answer.value as Awaited<ReturnType<Calls[Name]>>;
 }
 
 /** Resolves when all is gone. False if there was nothing. */
 export async function takeDown(folder: string): Promise<boolean> {
-  const answer = await ask<{ failure?: string }>(folder, "DELETE", "/");
+  const answer = await ask<{ failure?: string }>(folder, "DELETE");
   if (answer?.failure) throw new UserError(answer.failure);
   if (answer) return true;
   if (!existsSync(folder)) return false;
   // The supervisor was killed. Containers outlive it, and so does a process that is stuck.
   await killLeftovers(folder);
-  if (existsSync(join(folder, "docker-compose.yml"))) await (await ComposeProject.of(folder)).remove();
+  if (isCompose(folder)) await (await ComposeProject.of(folder)).remove();
   rmSync(folder, { recursive: true, force: true });
   return true;
 }

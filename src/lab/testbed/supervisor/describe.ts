@@ -1,11 +1,15 @@
 import { showEdgeDegree } from "../../../neighbors/edp.js";
 import { alignColumns } from "../../terminal.js";
-import type { Snapshot } from "../live/snapshot.js";
+import type { RouterSnapshot, Snapshot } from "../live/snapshot.js";
+
+export function isUp({ status, state }: RouterSnapshot): boolean {
+  return status !== undefined || state === "up";
+}
 
 /** A testbed for the terminal: its routers, and how to attach to them. */
-export function describe({ name, ready, page, details, routers }: Snapshot): string {
-  const rows = routers.map(({ name: router, transport = "", status }) => {
-    if (!status) return [router, transport, "down", "", "", "", "", ""];
+export function describe({ name, ready, page, details, routers, links }: Snapshot): string {
+  const rows = routers.map(({ name: router, transport = "", status, state = "down" }) => {
+    if (!status) return [router, transport, state === "up" ? "NFD" : state, "", "", "", "", ""];
     const { cache, neighbors, edgeDegree, routing } = status;
     const asked = cache.hits + cache.misses;
     return [
@@ -19,8 +23,11 @@ export function describe({ name, ready, page, details, routers }: Snapshot): str
       asked > 0 ? `${((100 * cache.hits) / asked).toFixed(1)}%` : "-",
     ];
   });
-  const up = routers.filter(({ status }) => status);
-  const example = (up.find(({ status }) => status!.edge) ?? up.at(0))?.transport;
+  const up = routers.filter(isUp);
+  const broken = links
+    .filter(({ alive }) => ready && !alive)
+    .map(({ a, b }) => `${routers[a].name} – ${routers[b].name}`);
+  const example = (up.find(({ status }) => status?.edge) ?? up.at(0))?.transport;
   const named = name === "default" ? "" : ` --name ${name}`;
   return [
     `Testbed "${name}" is ${ready ? "up" : "starting"}: ${up.length} of ${routers.length} routers answer.`,
@@ -30,6 +37,7 @@ export function describe({ name, ready, page, details, routers }: Snapshot): str
       3,
     ),
     "",
+    ...(broken.length > 0 ? [`Links that are down: ${broken.join(", ")}`, ""] : []),
     alignColumns([["live page", page], ...Object.entries(details), ["to stop", `cairn testbed down${named}`]]),
     ...(example
       ? ["", "To attach an application, give it a router's transport:", `  export NDN_CLIENT_TRANSPORT=${example}`]

@@ -12,7 +12,11 @@ import { converge } from "../deployment/convergence.js";
 import { LivePage } from "../live/server.js";
 import { Observer, type Snapshot } from "../live/snapshot.js";
 import { LocalNetwork } from "../local/network.js";
+import { Operator } from "../operate/operator.js";
+import { Recorder } from "../record/recorder.js";
 import type { TestbedSpec } from "../spec/load.js";
+import { Traffic } from "../traffic/traffic.js";
+import { answerCall, callsOf, type Failure, failureOf } from "./calls.js";
 import { controlSocket, snapshotAt, takeDown } from "./control.js";
 
 export interface Order {
@@ -25,7 +29,7 @@ export interface Order {
   image?: string;
 }
 
-export type Report = { ready: Snapshot } | { failure: string; exitCode: number };
+export type Report = { ready: Snapshot } | Failure;
 
 const stopping = new AbortController();
 const stop = (): void => stopping.abort();
@@ -51,11 +55,17 @@ async function supervise({ spec, folder, on, port, basePort, image }: Order): Pr
   const { signal } = stopping;
   const network =
     on === "local" ? new LocalNetwork(spec, folder, basePort) : new ComposeNetwork(spec, folder, { basePort, image });
-  const observer = new Observer(basename(folder), spec, network);
-  const page = new LivePage(() => observer.snapshot());
+  const traffic = spec.traffic ? new Traffic(spec.run, (router) => network.endpoints[router].transport) : undefined;
+  const recorder = new Recorder(spec, network, traffic);
+  const operator = new Operator(spec, folder, network, recorder, signal);
+  const observer = new Observer(basename(folder), operator, network);
+  const page = new LivePage(observer, recorder);
+  const calls = callsOf(operator, recorder);
   const mourners: ServerResponse[] = [];
-  const control = createServer(({ method }, response) => {
-    if (method !== "DELETE") return void observer.snapshot().then((snapshot) => response.end(JSON.stringify(snapshot)));
+  const control = createServer((request, response) => {
+    if (request.method === "POST") return void answerCall(observer.isReady && calls, request, response);
+    if (request.method !== "DELETE")
+      return void observer.snapshot(0).then((snapshot) => response.end(JSON.stringify(snapshot)));
     mourners.push(response);
     stop();
   });
@@ -65,14 +75,22 @@ async function supervise({ spec, folder, on, port, basePort, image }: Order): Pr
     await once(control.listen(controlSocket(folder)), "listening");
     observer.page = await page.listen(port);
     await network.start(signal);
-    await converge(spec, network, signal);
+    await converge({ ...spec, traffic: false }, network, signal);
+    if (traffic) {
+      await traffic.attachProducers(signal);
+      await traffic.attachConsumers(signal);
+      await converge(spec, network, signal);
+    }
+    await recorder.begin();
     observer.isReady = true;
     await report({ ready: await observer.snapshot(0) });
-    if (network instanceof LocalNetwork) await network.generateTraffic(signal);
-    if (!signal.aborted) await once(signal, "abort");
+    await Promise.all([recorder.keepReading(signal), traffic?.requestForEver(signal, () => recorder.now())]);
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
+    stop();
+    traffic?.close();
+    await operator.idle();
     // If containers cannot be removed, their compose file stays for the next `down`.
     const failure = await network.stop().then(() => rmSync(folder, { recursive: true, force: true }), messageOf);
     await Promise.all(mourners.map((response) => once(response.end(JSON.stringify({ failure })), "close")));
@@ -82,12 +100,6 @@ async function supervise({ spec, folder, on, port, basePort, image }: Order): Pr
 process.on("message", (message: Order | "stay") => {
   if (message === "stay") return void process.off("disconnect", stop).disconnect();
   void supervise(message)
-    .catch((error: Error) =>
-      report(
-        error instanceof UserError
-          ? { failure: error.message, exitCode: error.exitCode }
-          : { failure: error.stack!, exitCode: 1 },
-      ),
-    )
+    .catch((error: Error) => report(failureOf(error)))
     .finally(() => process.exit());
 });

@@ -55,8 +55,8 @@ export class Traffic {
     await Promise.all(attached);
   }
 
-  /** Measures nothing. A trace starts again when it ends. */
-  async requestForEver(signal: AbortSignal): Promise<never> {
+  /** A trace starts again when it ends. With `now`, requests are measured, and carry its time. */
+  async requestForEver(signal: AbortSignal, now?: () => number): Promise<never> {
     const { topology, workload } = this.run;
     for (;;) {
       const pacer = new Pacer(signal);
@@ -65,7 +65,7 @@ export class Traffic {
       for await (const batch of requestsOf({ ...workload, requests: Infinity }, topology, randomInt(2 ** 32))) {
         for (const request of batch) {
           await pacer.until((lastMs = request.timeMs));
-          this.consumers.request(request, false);
+          this.consumers.request(now ? { ...request, timeMs: now() } : request, now !== undefined);
         }
       }
       await pacer.until(lastMs + 1000 / workload.rate);

@@ -1,27 +1,18 @@
-// Runs in the browser, so it imports only types.
-import type { Snapshot } from "./snapshot.js";
+// This folder runs in the browser, so from outside it imports only types.
+import type { History } from "../../record/recorder.js";
+import type { Snapshot } from "../snapshot.js";
+import { byId, load, percent, row, shape } from "./dom.js";
+import { drawHistory } from "./history.js";
+import { chosen, showHolders, showRouter } from "./stores.js";
 
 const REFRESH_MS = 1000;
+/** Listing stores is work for the routers. */
+const STORES_MS = 3000;
+const TYPING_MS = 300;
 const WINDOW_MS = 10_000;
 /** Hellos alone stay below this. */
 const BUSY_KBPS = 8;
 const MAX_LABELLED_LINKS = 24;
-
-const byId = (id: string): HTMLElement => document.getElementById(id)!;
-const percent = (share: number | undefined): string => (share === undefined ? "-" : `${Math.round(100 * share)}%`);
-
-function shape(tag: string, attributes: Record<string, string | number>, ...children: Array<Node | string>): Element {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
-  element.append(...children);
-  return element;
-}
-
-function row(isUp: boolean, cells: Array<string | number>): HTMLElement {
-  const line = Object.assign(document.createElement("tr"), { className: isUp ? "" : "down" });
-  for (const cell of cells) line.insertCell().textContent = String(cell);
-  return line;
-}
 
 /** Each second, between two snapshots. A counter that fell belongs to a router that has restarted. */
 function rate(now: Snapshot, before: Snapshot, read: (of: Snapshot) => number | null | undefined): number {
@@ -66,16 +57,17 @@ function drawMap({ routers, links }: Snapshot, rates: Rates): void {
     const [x, y] = (["x", "y"] as const).map((axis) => 0.57 * routers[a][axis] + 0.43 * routers[b][axis]);
     return shape("text", { x, y, class: "label rate", "font-size": 13 }, `${Math.round(loads[n])} kbit/s`);
   });
-  const nodes = routers.map(({ name, x, y, isProducer, status }, n) => {
+  const nodes = routers.map(({ name, x, y, isProducer, status, state }, n) => {
     const { hitRatio } = rates.routers[n];
-    const fill = status ? `hsl(32 95% ${100 - 50 * (hitRatio ?? 0)}%)` : "#f6d5d2";
+    const fill = status ? `hsl(32 95% ${100 - 50 * (hitRatio ?? 0)}%)` : state === "up" ? "#e8ecf0" : "#f6d5d2";
     const full = status ? status.cache.entries / Math.max(1, status.cache.capacity) : 0;
     const ring = { r: radius, fill: "none", "stroke-width": radius / 4 };
     const ratio = hitRatio === undefined || links.length > MAX_LABELLED_LINKS ? "" : ` · ${percent(hitRatio)}`;
     return shape(
       "g",
-      { transform: `translate(${x} ${y})`, class: "router" },
-      shape("circle", { ...ring, fill, stroke: status ? "#d5dbe2" : "#b3261e" }),
+      { transform: `translate(${x} ${y})`, class: "router", "data-router": name },
+      chosen.holders.has(name) ? shape("circle", { r: 1.5 * radius, class: "holder" }) : "",
+      shape("circle", { ...ring, fill, stroke: state === "up" ? "#d5dbe2" : "#b3261e" }),
       shape("circle", {
         ...ring,
         stroke: "#1b8a5a",
@@ -86,7 +78,7 @@ function drawMap({ routers, links }: Snapshot, rates: Rates): void {
       shape(
         "text",
         { "font-size": 0.95 * radius, "font-weight": 600 },
-        !status ? "×" : status.edgeDegree < 16 ? `${status.edgeDegree}` : "?",
+        !status ? (state === "up" ? "N" : "×") : status.edgeDegree < 16 ? `${status.edgeDegree}` : "?",
       ),
       shape("text", { y: 1.2 * radius + 10, class: "label", ...font }, `${isProducer ? "◆ " : ""}${name}${ratio}`),
     );
@@ -95,9 +87,9 @@ function drawMap({ routers, links }: Snapshot, rates: Rates): void {
 }
 
 function fillTables({ routers, links }: Snapshot, rates: Rates): void {
-  const routerRows = routers.map(({ id, name, status }, n) => {
+  const routerRows = routers.map(({ id, name, status, state = "down" }, n) => {
     const title = id === name ? name : `${name} (${id})`;
-    if (!status) return row(false, [title, "down", "", "", "", "", ""]);
+    if (!status) return row(state === "up", [title, state === "up" ? "NFD" : state, "", "", "", "", ""]);
     const { cache, edgeDegree, routing } = status;
     const { interests, hitRatio } = rates.routers[n];
     const stored = `${cache.entries} / ${cache.capacity}`;
@@ -111,6 +103,7 @@ function fillTables({ routers, links }: Snapshot, rates: Rates): void {
       percent(hitRatio),
     ]);
   });
+  for (const [n, line] of routerRows.entries()) line.dataset.router = routers[n].name;
   const linkRows = links.map(({ a, b, delayMs, cost, alive }, n) => {
     const traffic = rates.links[n].map((kbps) => (alive ? Math.round(kbps) : "down"));
     return row(alive, [
@@ -124,27 +117,53 @@ function fillTables({ routers, links }: Snapshot, rates: Rates): void {
   byId("links").replaceChildren(...linkRows);
 }
 
-let history: Snapshot[] = [];
+let snapshots: Snapshot[] = [];
 
 async function refresh(): Promise<void> {
   const summary = byId("summary");
   try {
-    const now = (await (await fetch("status")).json()) as Snapshot;
-    history = [...history.filter(({ time }) => time >= now.time - WINDOW_MS), now];
-    const rates = ratesOf(now, history[0]);
+    const now = await load<Snapshot>("status");
+    drawHistory(await load<History>("history"));
+    snapshots = [...snapshots.filter(({ time }) => time >= now.time - WINDOW_MS), now];
+    const rates = ratesOf(now, snapshots[0]);
     drawMap(now, rates);
     fillTables(now, rates);
     document.title = byId("title").textContent = `Cairn testbed: ${now.topology}`;
-    const routers = `${now.routers.filter(({ status }) => status).length} of ${now.routers.length} routers`;
+    const routers = `${now.routers.filter(({ state }) => state === "up").length} of ${now.routers.length} routers`;
     const links = `${now.links.filter(({ alive }) => alive).length} of ${now.links.length} links`;
     summary.textContent = `${now.ready ? "" : "Starting. "}${routers} and ${links} are up.`;
     summary.className = "";
   } catch {
     summary.textContent = "The testbed does not answer. These are its last figures.";
     summary.className = "lost";
-    history = [];
+    snapshots = [];
   }
   setTimeout(() => void refresh(), REFRESH_MS);
 }
 
+async function showStores(): Promise<void> {
+  const now = snapshots.at(-1);
+  // That the testbed does not answer is said at the top.
+  if (now && !document.hidden) await Promise.allSettled([showRouter(now), showHolders()]);
+}
+
+async function refreshStores(): Promise<void> {
+  await showStores();
+  setTimeout(() => void refreshStores(), STORES_MS);
+}
+
+// Not on click: the map may be drawn anew between press and release.
+document.addEventListener("pointerdown", ({ target }) => {
+  const router = (target as Element).closest("[data-router]")?.getAttribute("data-router");
+  if (!router) return;
+  chosen.router = router;
+  void showStores().then(() => byId("router").scrollIntoView({ block: "nearest" }));
+});
+let typing: ReturnType<typeof setTimeout> | undefined;
+byId("name").addEventListener("input", () => {
+  clearTimeout(typing);
+  typing = setTimeout(() => void showHolders(), TYPING_MS);
+});
+
+void refreshStores();
 void refresh();
