@@ -11,6 +11,7 @@ const LAYERS = [
   "faces",
   "neighbors",
   "schemes",
+  "inspect",
   "management",
   "metrics",
   "node",

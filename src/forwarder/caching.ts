@@ -5,13 +5,21 @@ import { ContentStore } from "../store/content-store.js";
 import type { StoreEntry } from "../store/replacement.js";
 import type { DataPacketView } from "../wire/data.js";
 import { Distance, Hops, MAX_LEVEL, RequestLevel, ResponseHops } from "../wire/fields.js";
-import { HopFields } from "../wire/hop-fields.js";
+import { type HopField, HopFields } from "../wire/hop-fields.js";
 import { InterestView } from "../wire/interest.js";
 import type { LinkHeaders } from "../wire/lp.js";
 import { keyOf, type NameKey, uriOf } from "../wire/name.js";
 import type { Face } from "./face.js";
 import type { InRecord } from "./pit-entry.js";
-import type { Arrival, Detour, Interceptor, Placement, PlacementStatus, Request } from "./placement.js";
+import {
+  type Arrival,
+  type Detour,
+  type Interceptor,
+  isTraceable,
+  type Placement,
+  type PlacementStatus,
+  type Request,
+} from "./placement.js";
 import type { RequestListener } from "./scheme.js";
 
 /** /localhost and /localhop Data is cached apart, where it skews no scheme and no figure. */
@@ -24,6 +32,8 @@ export interface ActiveScheme {
   readonly placement: Placement<unknown>;
   readonly storeless: boolean;
   readonly usesDistance: boolean;
+  /** Those that the placement declares. */
+  readonly fields?: ReadonlyArray<HopField<unknown>>;
   readonly requestListeners: readonly RequestListener[];
   readonly interceptors: readonly Interceptor[];
 }
@@ -141,15 +151,20 @@ export class Caching {
     this.misses++;
     if (request.interest.mustBeFresh) this.noteIfStale(request.interest);
     if (!request.interest.canBePrefix) this.count(request.interest.key, request.face, request.fields);
-    for (const interceptor of this.scheme.interceptors) {
-      try {
-        const verdict = interceptor(request);
-        if (verdict) return verdict;
-      } catch (error) {
-        this.env.faults.report("placement", error);
-      }
-    }
-    return undefined;
+    return this.verdictOf(this.scheme.interceptors, request);
+  }
+
+  /** For a trace: what `intercept` would say, and the hop fields that steer an Interest upstream. Changes nothing. */
+  probe(request: Request): Detour | "refuse" | undefined {
+    const verdict = this.verdictOf(this.scheme.interceptors.filter(isTraceable), request);
+    if (this.isActive) this.scheme.placement.onProbe?.(request);
+    return verdict;
+  }
+
+  /** For a dump. */
+  describeMiss(interest: InterestView, verdict: Detour | "refuse" | undefined): string {
+    const miss = this.store.holdsOnlyStale(interest, this.env.clock.now()) ? "miss: the copy is stale" : "miss";
+    return verdict ? `${miss}, ${verdict === "refuse" ? "refused" : "offered a detour"}` : miss;
   }
 
   /** Returns the placement's state for the PIT. */
@@ -192,6 +207,7 @@ export class Caching {
     const arrival = new DataArrival(data, face, fields, hops, downstreams, this.store, now);
     const outcome = this.isActive ? (bypass ?? this.decide(arrival)) : "no-store";
     this.outcomes.add(outcome);
+    face.tap?.onDecision(face, data, `${this.scheme.name}: ${outcome}`);
     if (this.env.log.isLevelEnabled("debug")) {
       this.env.log.debug({ data: uriOf(data.key), placement: this.scheme.name, hops, outcome }, "caching decision");
     }
@@ -233,6 +249,18 @@ export class Caching {
 
   private get isActive(): boolean {
     return this.store.capacity > 0 || this.scheme.storeless;
+  }
+
+  private verdictOf(interceptors: readonly Interceptor[], request: Request): Detour | "refuse" | undefined {
+    for (const interceptor of interceptors) {
+      try {
+        const verdict = interceptor(request);
+        if (verdict) return verdict;
+      } catch (error) {
+        this.env.faults.report("placement", error);
+      }
+    }
+    return undefined;
   }
 
   private noteIfStale(interest: InterestView): void {

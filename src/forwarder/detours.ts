@@ -73,7 +73,7 @@ export class Detours {
   }
 
   /** An Interest for a group must reach all its members. And a far detour counts on Nacks, which multicast keeps. */
-  private mayDivert(interest: InterestView, { destination }: Detour): boolean {
+  mayDivert(interest: InterestView, { destination }: Detour): boolean {
     if (this.strategies.isForAll(interest)) return false;
     return destination === undefined || !this.strategies.lookup(interest.key).keepsNacks;
   }

@@ -4,6 +4,7 @@ import { InterestView } from "../wire/interest.js";
 import type { LinkHeaders, Packet } from "../wire/lp.js";
 import type { Neighbor } from "./neighborhood.js";
 import type { InRecord } from "./pit-entry.js";
+import type { Tap } from "./tap.js";
 
 /** Why a packet went no further. docs/metrics.md explains each. */
 export type DropReason =
@@ -112,6 +113,8 @@ export abstract class Face {
   /** Told after `up` changes, and once when the face closes. */
   readonly changed = new Listeners<[]>();
 
+  /** @internal */
+  tap: Tap | undefined = undefined;
   /** @internal This face's share of the PIT, and its list of in-records. */
   pitLoad = 0;
   /** @internal */
@@ -127,8 +130,9 @@ export abstract class Face {
 
   /** Never calls back into the forwarder before it returns. The face may change and keep `headers`. */
   send(packet: Packet, headers: LinkHeaders): void {
-    if (!this.up) this.drop("link-down");
-    else if (this.transmit(packet, headers)) this.counters.out.count(packet, headers);
+    if (!this.up) return this.drop("link-down");
+    this.tap?.onPacket("out", this, packet, headers);
+    if (this.transmit(packet, headers)) this.counters.out.count(packet, headers);
   }
 
   drop(reason: DropReason): void {

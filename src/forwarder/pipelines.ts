@@ -55,6 +55,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
       return this.onControl(face, packet);
     }
     face.counters.in.count(packet, headers);
+    face.tap?.onPacket("in", face, packet, headers);
     if (!isInterest) this.onIncomingData(face, packet, headers);
     else if (headers.nack === undefined) this.onIncomingInterest(face, packet, headers);
     else this.onIncomingNack(face, packet, headers.nack, headers.congestionMark);
@@ -114,6 +115,8 @@ export class Pipelines implements Receiver, OutgoingPipelines {
     const isGlobal = interest.scope === "global";
     const store = isGlobal ? caching.store : caching.scopedStore;
 
+    face.tap?.onDecision(face, interest, "hit");
+
     // Read first: the placement may move the copy away.
     const data = store.read(found);
     const reply = new LinkHeaders();
@@ -136,6 +139,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
     // A scheme may refuse the Interest, and the PIT may be full.
     const detour = isGlobal ? this.caching.intercept(request) : undefined;
+    face.tap?.onDecision(face, interest, this.caching.describeMiss(interest, detour));
     if (detour === "refuse") return this.onOutgoingNack(face, interest, headers.pitToken, NackReason.NoRoute);
     if (entry?.inRecord(face)?.wire.length !== interest.size && !this.pit.admits(face, interest)) {
       return this.dropInterest(face, interest, headers, "pit-full", NackReason.Congestion);
@@ -160,7 +164,10 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
     // PIT match.
     const entries = this.pit.match(data);
-    if (entries.length === 0) return this.dispatcher.onUnsolicitedData(face, data);
+    if (entries.length === 0) {
+      face.tap?.onDecision(face, data, "dropped: unsolicited");
+      return this.dispatcher.onUnsolicitedData(face, data);
+    }
     let downstreams = entries[0].inRecords;
     let bypass = headers.noCache ? "no-cache" : undefined;
     let roundTripMs = 0;
@@ -249,6 +256,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
   private dropInterest(face: Face, interest: InterestView, headers: LinkHeaders, why: DropReason, nack?: number): void {
     face.drop(why);
+    face.tap?.onDecision(face, interest, `dropped: ${why}`);
     if (nack === undefined) face.abandoned?.(interest, headers.pitToken);
     else this.onOutgoingNack(face, interest, headers.pitToken, nack);
   }

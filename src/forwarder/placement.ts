@@ -13,6 +13,8 @@ export interface Request {
   readonly fields: HopFields;
   /** @internal Set by an interceptor, if the Interest is on another router's far detour. See detours.ts. */
   isGuest?: boolean;
+  /** @internal Set if a trace only asks what would happen. See `traceable`. */
+  readonly isProbe?: boolean;
 }
 
 /** A face that waits for a Data, with what `onMiss` returned for its Interest. */
@@ -43,6 +45,8 @@ export interface Arrival<State = unknown> {
 export interface Placement<State = void> {
   /** An Interest found nothing. What this returns is kept in the PIT for its downstream. */
   onMiss?(request: Request): State;
+  /** @internal In place of `onMiss` for a trace: sets the hop fields that steer an Interest, and nothing else. */
+  onProbe?(request: Request): void;
   /** An Interest found `entry`. `reply` holds the Data's hop fields, with Hops at 0. */
   onHit?(request: Request, reply: HopFields, entry: StoreEntry): void;
   /** Once for each Data. To pass it by, return a word that says why: it labels the metric and the debug log. */
@@ -74,3 +78,12 @@ export interface Detour {
 
 /** Sees each miss before the placement does. It may have the Interest Nacked at once, or sent on a detour. */
 export type Interceptor = (request: Request) => Detour | "refuse" | undefined;
+
+/** Lets traces ask `interceptor`, which must then change nothing for a probe. They pass all others by. */
+export function traceable(interceptor: Interceptor): Interceptor {
+  return Object.assign(interceptor, { isTraceable: true });
+}
+
+export function isTraceable(interceptor: Interceptor): boolean {
+  return "isTraceable" in interceptor;
+}

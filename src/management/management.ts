@@ -5,6 +5,7 @@ import type { Sockets } from "../faces/sockets.js";
 import { CONTENT_STORE_FACE_ID } from "../forwarder/face-table.js";
 import type { Face, Receiver } from "../forwarder/face.js";
 import type { Pipelines } from "../forwarder/pipelines.js";
+import type { Tracer } from "../inspect/tracer.js";
 import { InterestView } from "../wire/interest.js";
 import { LinkHeaders } from "../wire/lp.js";
 import { keyOf, type NameKey, uriOf } from "../wire/name.js";
@@ -24,6 +25,7 @@ import { InnerFace, LOCALHOP, LOCALHOST, MANAGEMENT_FACE_ID, NULL_FACE_ID } from
 import { JobQueue } from "./job-queue.js";
 import { csModule } from "./modules/cs.js";
 import { FacesModule } from "./modules/faces.js";
+import { packetsModule } from "./modules/packets.js";
 import { fibModule, ribModule } from "./modules/routes.js";
 import { statusModule } from "./modules/status.js";
 import { type StrategyMaker, strategyModule } from "./modules/strategy-choice.js";
@@ -47,6 +49,7 @@ export interface Managed {
   env: Environment;
   pipelines: Pipelines;
   rib: Rib;
+  tracer: Tracer;
   sockets: Pick<Sockets, "connect" | "listening">;
   strategyNamed: StrategyMaker;
   status: () => object;
@@ -82,6 +85,7 @@ export class Management {
       fib: fibModule(env, pipelines),
       rib: ribModule(env, pipelines, rib, (...route) => forbidden(this.access.checkRoute(...route))),
       cs: csModule(env, caching),
+      packets: packetsModule(env, pipelines, router.tracer),
       "strategy-choice": strategyModule(env, dispatcher.strategies, strategyNamed),
       status: statusModule(env, pipelines, status),
     });

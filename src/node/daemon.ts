@@ -56,13 +56,14 @@ export class Daemon {
     private readonly disk: RealDisk | undefined,
   ) {
     const router = new Router(startedWith, { clock: new SystemClock(), random: seededRandom(randomUUID()), log, disk });
-    const { env, pipelines, rib } = (this.router = router);
+    const { env, pipelines, rib, tracer } = (this.router = router);
     this.sockets = new Sockets(env, pipelines.faces, undefined, startedWith);
     this.webSockets = new WebSocketListeners(this.sockets.context, pipelines.faces);
     this.management = new Management({
       env,
       pipelines,
       rib,
+      tracer,
       sockets: this.sockets,
       strategyNamed: (name, parameters) => router.hooks.strategyNamed(name, parameters),
       status: () => statusOf(router),

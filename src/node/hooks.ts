@@ -89,6 +89,7 @@ export class Hooks {
         name,
         placement: placer,
         storeless,
+        fields,
         usesDistance: fields.includes(Distance),
         requestListeners,
         interceptors,

@@ -5,6 +5,7 @@ import type { Random } from "../base/random.js";
 import type { Links } from "../faces/links.js";
 import { Forwarder } from "../forwarder/forwarder.js";
 import type { Pipelines } from "../forwarder/pipelines.js";
+import { Tracer } from "../inspect/tracer.js";
 import { Origin, Rib, RouteFlag } from "../management/rib.js";
 import { SchemeMetrics } from "../metrics/scheme-metrics.js";
 import { NeighborProtocol } from "../neighbors/protocol.js";
@@ -35,6 +36,7 @@ export class Router {
   readonly rib: Rib;
   readonly neighbors: NeighborProtocol;
   readonly routing: Routing;
+  readonly tracer: Tracer;
   readonly hooks: Hooks;
   readonly schemeMetrics = new SchemeMetrics();
   private readonly identity = { name: "", edge: false, betweenness: undefined as number | undefined };
@@ -56,6 +58,7 @@ export class Router {
     this.neighbors = new NeighborProtocol(env, () => this.store.capacity);
     pipelines.onControl = (face, message) => this.neighbors.receive(face, message);
     this.routing = new Routing(env, this.neighbors, this.rib, pipelines);
+    this.tracer = new Tracer(env, pipelines, this.neighbors, this.identity);
     this.hooks = new Hooks({
       env,
       pipelines,
@@ -104,6 +107,7 @@ export class Router {
   close(): void {
     this.hooks.close();
     this.store.disk?.close();
+    this.tracer.close();
     this.routing.close();
     this.forwarder.close();
     this.neighbors.close();

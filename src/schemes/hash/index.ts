@@ -1,5 +1,6 @@
 // Symmetric hash routing: Saino, Psaras and Pavlou, "Hash-routing Schemes for Information Centric Networking", ICN 2013.
 // Every name has one home. An Interest goes there first, and on a miss from there to the producer. Only the home stores.
+import { traceable } from "../../forwarder/placement.js";
 import { definePlacement } from "../../forwarder/scheme.js";
 import { ROUTER_ID_SIZE } from "../../wire/fields.js";
 import { FarDetours, Home } from "../kit/far-detours.js";
@@ -26,16 +27,18 @@ export const hash = definePlacement({
     map.changed.add(() => (homes = new Homes([map.own, ...Array.from(map.ways.values(), ({ card }) => card)])));
     context.gauge("hash_homes", "Routers with a store that names are hashed over.", () => homes.size);
 
-    context.intercept((request) => {
-      const destination = request.fields.get(Home);
-      if (destination === TO_PRODUCER) return undefined;
-      if (destination !== undefined) {
-        request.isGuest = true;
-        return destination === self ? undefined : detours.relay(request, destination);
-      }
-      const way = map.ways.get(homes.of(request.interest.key) ?? self);
-      return way && detours.mayDivert(request) ? detours.send(request, way) : undefined;
-    });
+    context.intercept(
+      traceable((request) => {
+        const destination = request.fields.get(Home);
+        if (destination === TO_PRODUCER) return undefined;
+        if (destination !== undefined) {
+          request.isGuest = true;
+          return destination === self ? undefined : detours.relay(request, destination);
+        }
+        const way = map.ways.get(homes.of(request.interest.key) ?? self);
+        return way && detours.mayDivert(request) ? detours.send(request, way) : undefined;
+      }),
+    );
 
     return {
       onMiss({ interest, fields }) {
@@ -43,6 +46,7 @@ export const hash = definePlacement({
         // By the Interest's name: with CanBePrefix it is not the Data's, and the next such Interest will come here too.
         return homes.of(interest.key) === self;
       },
+      onProbe: ({ fields }) => void fields.set(Home, TO_PRODUCER),
       onData: (arrival) => (arrival.downstreams.some(({ state }) => state) ? void arrival.store() : "not-home"),
     };
   },

@@ -46,11 +46,11 @@ export class FarDetours {
     const way = this.map.ways.get(destination);
     const detour = way && this.toward(request, way, "relayed");
     if (detour && detour.face !== request.face) return detour;
-    this.outcomes.add("no-way");
+    if (!request.isProbe) this.outcomes.add("no-way");
     return "refuse";
   }
 
-  private toward({ interest }: Request, way: Way, outcome: string, onFail?: () => void): Detour | undefined {
+  private toward({ interest, isProbe }: Request, way: Way, outcome: string, onFail?: () => void): Detour | undefined {
     const neighbor = this.map.partners.get(way.via);
     if (!neighbor?.alive) return undefined;
     return {
@@ -61,7 +61,7 @@ export class FarDetours {
       // Called only if the Interest does leave.
       amend: (fields) => {
         fields.set(this.field, way.card.id);
-        this.outcomes.add(outcome);
+        if (!isProbe) this.outcomes.add(outcome);
       },
       onFail,
     };

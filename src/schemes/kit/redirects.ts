@@ -1,6 +1,6 @@
 import type { Tally } from "../../base/tally.js";
 import type { Neighbor } from "../../forwarder/neighborhood.js";
-import type { Detour, Request } from "../../forwarder/placement.js";
+import { type Detour, type Request, traceable } from "../../forwarder/placement.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import { integerField } from "../../wire/hop-fields.js";
 import type { InterestView } from "../../wire/interest.js";
@@ -39,7 +39,7 @@ export class Redirects {
   ) {
     this.outcomes = context.counter(`${scheme}_redirects`, "Interests that followed an item to a neighbour's store.");
     this.records = new NameStats<Whereabouts>(context, () => ({ neighbor: undefined, id: "", freshUntil: 0 }));
-    context.intercept((request) => this.onMiss(request));
+    context.intercept(traceable((request) => this.onMiss(request)));
     context.onInsert(({ key }) => (this.records.touch(key).neighbor = undefined));
   }
 
@@ -58,9 +58,9 @@ export class Redirects {
     if (record?.neighbor === neighbor) record.neighbor = undefined;
   }
 
-  private onMiss({ interest, face, fields }: Request): Detour | "refuse" | undefined {
+  private onMiss({ interest, face, fields, isProbe }: Request): Detour | "refuse" | undefined {
     if (fields.get(StoreOnly) === 1) {
-      this.outcomes.add("refused");
+      if (!isProbe) this.outcomes.add("refused");
       return "refuse";
     }
     const { key } = interest;
@@ -70,6 +70,7 @@ export class Redirects {
     // An Interest from that very neighbour has already missed there.
     const { neighbor } = record;
     if (!neighbor.alive || neighbor.id !== record.id || neighbor.face === face) {
+      if (isProbe) return undefined;
       record.neighbor = undefined;
       this.outcomes.add("outdated");
       return undefined;
@@ -78,8 +79,10 @@ export class Redirects {
     // Where the FIB leads only to the same neighbour, giving up early gains nothing, and its late Nack would then be
     // taken for the answer to the second Interest.
     const isOnlyWay = this.context.fib.lookup(key)?.nextHops.every((hop) => hop.face === neighbor.face);
-    this.records.touch(key);
-    this.outcomes.add("sent");
+    if (!isProbe) {
+      this.records.touch(key);
+      this.outcomes.add("sent");
+    }
     return {
       face: neighbor.face,
       waitMs: patience(interest, neighbor.delayMs ?? 0, isOnlyWay ? Infinity : STORE_GRACE_MS),

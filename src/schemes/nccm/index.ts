@@ -1,6 +1,6 @@
 // NCCM: Wang et al., "A minimum cost cache management framework for information-centric networks with network coding",
 // Computer Networks 2016. This is the router of its Figure 2; controller/ plans.
-import type { Detour, Placement } from "../../forwarder/placement.js";
+import { type Detour, type Placement, traceable } from "../../forwarder/placement.js";
 import { definePlacement, type SchemeContext } from "../../forwarder/scheme.js";
 import { MAX_REPORTED, type Report } from "./messages.js";
 import { CODED_PREFIX } from "./packets.js";
@@ -58,16 +58,20 @@ function run(context: SchemeContext, options: Options): Placement {
     store: false,
     onFail: () => counters.segments.add("fallback"),
   };
-  context.intercept(({ interest, face }) => {
-    // Held chunks have no age, so they cannot answer MustBeFresh.
-    if (face.neighbor || face === port.inlet || interest.mustBeFresh || interest.digest) return undefined;
-    const name = splitSegment(interest.key);
-    if (!name) return undefined;
-    census.countRequest(name.content);
-    const task = exchange.tasks.get(name.content);
-    if (!task || !decoder.covers(task, name.segment)) return undefined;
-    return context.clock.now() >= task.pausedUntil ? detour : void counters.segments.add("fallback");
-  });
+  context.intercept(
+    traceable(({ interest, face, isProbe }) => {
+      // Held chunks have no age, so they cannot answer MustBeFresh.
+      if (face.neighbor || face === port.inlet || interest.mustBeFresh || interest.digest) return undefined;
+      const name = splitSegment(interest.key);
+      if (!name) return undefined;
+      if (!isProbe) census.countRequest(name.content);
+      const task = exchange.tasks.get(name.content);
+      if (!task || !decoder.covers(task, name.segment)) return undefined;
+      if (context.clock.now() >= task.pausedUntil) return detour;
+      if (!isProbe) counters.segments.add("fallback");
+      return undefined;
+    }),
+  );
 
   port.onInterest = (interest, faceId) => {
     if (!interest.key.startsWith(CODED_PREFIX)) {

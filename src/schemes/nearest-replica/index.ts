@@ -2,7 +2,7 @@
 // The paper asks a name resolution service where the nearest copy is. Here routers tell each other what they hold.
 import type { Detours } from "../../forwarder/detours.js";
 import type { FibEntry } from "../../forwarder/fib.js";
-import type { Detour, Request } from "../../forwarder/placement.js";
+import { type Detour, type Request, traceable } from "../../forwarder/placement.js";
 import type { SchemeContext } from "../../forwarder/scheme.js";
 import { hashOf, type NameKey } from "../../wire/name.js";
 import { FarDetours, Holder, Home } from "../kit/far-detours.js";
@@ -55,16 +55,18 @@ export function startNearestReplica(
     return undefined;
   }
 
-  context.intercept((request) => {
-    const holder = request.fields.get(Holder);
-    // Under `hash`, only the first router chooses where an Interest goes.
-    if (holder === undefined) return request.fields.get(Home) === undefined ? divert(request) : undefined;
-    request.fields.set(Holder, undefined);
-    request.isGuest = true;
-    if (holder !== neighbors.id) return detours.relay(request, holder);
-    outcomes.add("refused");
-    return "refuse";
-  });
+  context.intercept(
+    traceable((request) => {
+      const holder = request.fields.get(Holder);
+      // Under `hash`, only the first router chooses where an Interest goes.
+      if (holder === undefined) return request.fields.get(Home) === undefined ? divert(request) : undefined;
+      request.fields.set(Holder, undefined);
+      request.isGuest = true;
+      if (holder !== neighbors.id) return detours.relay(request, holder);
+      if (!request.isProbe) outcomes.add("refused");
+      return "refuse";
+    }),
+  );
 
   context.onClose(
     answered.add((entry, upstream, data) => {

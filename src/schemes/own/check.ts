@@ -9,7 +9,7 @@ import type { Definitions, HookKind } from "../registry.js";
 /** Each kind's public hooks, and whether they are required. The compiler sees to it that none is missing here. */
 const HOOKS = {
   placement: { onData: true, onMiss: false, onHit: false, onReply: false } satisfies Record<
-    Exclude<keyof Placement, "status">,
+    Exclude<keyof Placement, "status" | "onProbe">,
     boolean
   >,
   replacement: { onInsert: true, onErase: true, victim: true, onUse: false } satisfies Record<
