@@ -36,7 +36,7 @@ export class Pipelines implements Receiver, OutgoingPipelines {
   /** PIT entries, by how they ended; a hit counts as satisfied. */
   satisfied = 0;
   unsatisfied = 0;
-  /** Observed as Data leaves for anything but a neighbour. */
+  /** Observed as Data leaves for anything but a neighbour, or a scheme that has fetched it for itself. */
   readonly responseHops = new Histogram([0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 16]);
   readonly roundTripMs = new Histogram([0.25, 1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 4000]);
 
@@ -205,7 +205,8 @@ export class Pipelines implements Receiver, OutgoingPipelines {
 
   private onOutgoingData(face: Face, data: DataPacketView, headers: LinkHeaders, fromId: number): void {
     if (data.scope === "localhost" && !face.local) return face.drop("scope");
-    if (headers.fields && !face.neighbor) this.responseHops.observe(responseHopsOf(headers.fields));
+    if (headers.fields && !face.neighbor && face.label !== "internal")
+      this.responseHops.observe(responseHopsOf(headers.fields));
     if (face.localFields) headers.incomingFaceId = fromId;
     face.send(data, headers);
   }

@@ -1,12 +1,13 @@
 import { setTimeout } from "node:timers/promises";
 
+import { AltUri } from "@ndn/naming-convention2";
 import { Name } from "@ndn/packet";
 
 import { DUMP_DATASET, type DumpLine, type DumpPage } from "../../inspect/dumper.js";
 import { printable, tell } from "../../lab/terminal.js";
 import { Application } from "../../node/application.js";
 import { fetchDataset, queryOf } from "../../node/fetch-dataset.js";
-import { uriOf } from "../../wire/name.js";
+import { nameOf } from "../../wire/name.js";
 import { readName } from "../transfer/names.js";
 
 const POLL_MS = 100;
@@ -40,5 +41,5 @@ function textOf(line: DumpLine | number): string {
   const at = new Date(time);
   const clock = `${at.toTimeString().slice(0, 8)}.${`${at.getMilliseconds()}`.padStart(3, "0")}`;
   const where = event === "decision" ? "" : `${event.padEnd(3)} ${face}`;
-  return `${clock} ${where.padEnd(14)} ${type.padEnd(8)} ${uriOf(atob(name))}  ${details.join(" ")}`;
+  return `${clock} ${where.padEnd(14)} ${type.padEnd(8)} ${AltUri.ofName(nameOf(atob(name)))}  ${details.join(" ")}`;
 }

@@ -6,9 +6,9 @@ import type { Network } from "../sim/network.js";
 import type { SimExtension } from "../sim/run.js";
 import type { LiveExtension } from "../testbed/run/run.js";
 import { attachController, SIMULATED_KEYS } from "./attach.js";
-import { codingColumns, Ledger } from "./ledger.js";
+import { codingColumns, decodedHops, Ledger } from "./ledger.js";
 import { controllerOf, controllerSection, paceOf, withController } from "./setting.js";
-import { creditLiveCaches, nccmTestbed } from "./testbed.js";
+import { countsOf, creditLiveCaches, nccmTestbed } from "./testbed.js";
 
 /** What a command hands to `loadExperiment`. */
 export const NCCM = import.meta.url;
@@ -20,7 +20,8 @@ export default {
 
   deploy: nccmTestbed,
   observe: creditLiveCaches,
-  ownHits: (meter) => meter.count("cairn_nccm_origins_total", { outcome: "cache" }),
+  ownHits: (meter) => countsOf(meter).count("origins", "cache"),
+  ownHops: (meter) => decodedHops(countsOf(meter)),
 
   async prepare(network, run) {
     const controller = await attachController(network);
@@ -57,8 +58,7 @@ function creditCodedCaches(observation: Observation, ledger: Ledger): void {
   const { classes, routers, seconds } = observation;
   const interests = sum(classes.map((counts) => counts.interests)) || 1;
   const cached = ledger.count("origins", "cache");
-  // Each was counted with the one link that leads from a producer to its router.
-  const hops = ledger.count("hops", "planned") - cached;
+  const hops = decodedHops(ledger);
   for (const { origins, requests, bytes } of classes) {
     origins!.hits += (requests * cached) / interests;
     origins!.hitBytes += (bytes * cached) / interests;

@@ -26,7 +26,14 @@ export class Ledger {
   }
 }
 
-export function codingColumns({ classes }: Observation, ledger: Pick<Ledger, "count">): Record<string, number | null> {
+export type Counts = Pick<Ledger, "count">;
+
+/** What decoding adds to the links counted. Each segment was counted with one, as if from a producer to its router. */
+export function decodedHops(ledger: Counts): number {
+  return ledger.count("hops", "planned") - ledger.count("origins", "cache");
+}
+
+export function codingColumns({ classes }: Observation, ledger: Counts): Record<string, number | null> {
   const decoded = ledger.count("segments", "decoded");
   const perSegment = (outcome: string): number | null =>
     decoded ? ledger.count("link_cost", outcome) / decoded : null;

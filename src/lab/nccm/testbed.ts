@@ -6,7 +6,7 @@ import type { RunSetting } from "../experiment/node-config.js";
 import type { Observation } from "../results/observation.js";
 import type { Meter } from "../testbed/run/meter.js";
 import type { ControlledRouters } from "../testbed/spec/load.js";
-import { codingColumns } from "./ledger.js";
+import { codingColumns, type Counts } from "./ledger.js";
 import { controllerOf, nccmPlacementOf, paceOf, withController } from "./setting.js";
 
 /** Whatever the workload: somebody is waiting, in real time. */
@@ -32,6 +32,9 @@ export function creditLiveCaches(observation: Observation, meter: Meter): void {
     counts.hits! += meter.count("cairn_nccm_origins_total", { outcome: "cache" }, router);
     counts.entries! += meter.gauge("cairn_nccm_held_packets", router);
   }
-  const count = (name: string, outcome: string): number => meter.count(`cairn_nccm_${name}_total`, { outcome });
-  observation.extra = codingColumns(observation, { count });
+  observation.extra = codingColumns(observation, countsOf(meter));
+}
+
+export function countsOf(meter: Meter): Counts {
+  return { count: (name, outcome) => meter.count(`cairn_nccm_${name}_total`, { outcome }) };
 }

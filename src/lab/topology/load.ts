@@ -129,6 +129,8 @@ function finish({ name, draft, layers }: Source, mustConnect: boolean): Topology
   const merged = linkRecords - selfLoops - draft.links.length;
   if (merged > 0) notes.add(`Link entries merged, as parallel links or the two directions of one: ${merged}.`);
   if (selfLoops > 0) notes.add(`Self-loops left out: ${selfLoops}.`);
+  const nfds = draft.routers.filter(({ forwarder }) => forwarder === "nfd").length;
+  if (nfds > 0) notes.add(`Routers that are NFD in a testbed: ${nfds}. A simulation runs Cairn in their place.`);
 
   const placeOf = (key: keyof TopologyDescription, ...rest: KeyPath): Place =>
     layers.find((layer) => layer.given[key])?.at(key, ...rest) ?? { file: draft.file };

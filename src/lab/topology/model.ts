@@ -26,6 +26,8 @@ export interface TopologyRouter {
   y?: number;
   /** Keys of the node configuration, for this router alone. */
   config?: Record<string, unknown>;
+  /** Cairn, unless it says otherwise. */
+  forwarder?: "cairn" | "nfd";
 }
 
 /** `a` and `b` are indices into `routers`. */

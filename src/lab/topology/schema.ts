@@ -20,6 +20,7 @@ const router = z.strictObject({
   x: z.number().optional(),
   y: z.number().optional(),
   config: z.record(z.string(), z.unknown()).optional(),
+  forwarder: z.enum(["cairn", "nfd"]).optional(),
 });
 
 export const linkSchema = z.strictObject({

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 
 import { CAIRN, Child, eventually, scratch } from "../../support/processes.js";
 import { chainOf, fileOf, isRunning, testbedUser } from "./support.js";
@@ -28,7 +28,12 @@ test("a ring is looked into and operated, with every command", async () => {
     return stdout;
   };
   const at = (router: string, ...args: string[]) => ["exec", router, "--", "cairn", ...args];
-  const inBackground = (args: string[]) => new Child([CAIRN, "testbed", ...args], env);
+  const inBackground = (args: string[]) => {
+    const child = new Child([CAIRN, "testbed", ...args], env);
+    // A SIGKILL would not reach the command that it runs.
+    onTestFinished(async () => void (await child.stop()));
+    return child;
+  };
   const { page } = JSON.parse(await ok("up", fileOf(RING), "--set", "node.neighborProtocol.helloMs=500", "--json"));
   const get = async (path: string) => (await fetch(page + path)).json();
   const statuses = async () => (await get("status")).routers.map(({ status }) => status);

@@ -78,3 +78,15 @@ test("Ctrl-C ends a run, and leaves nothing", async () => {
   await eventually(() => expect(readdirSync(env.TMPDIR, { recursive: true }).join()).toContain("a.sock"));
   expect([await run.stop("SIGINT"), readdirSync(env.TMPDIR)]).toEqual([130, []]);
 });
+
+test("a live NCCM run reports the hops that the simulator does", async () => {
+  const { file, result } = await runLive({
+    topology: chainOf(["a", "b", "c", "d"]),
+    workload: { contents: 1, segments: 8, rate: 10, warmup: 60, requests: 20 },
+    cache: { capacity: 8, placement: "nccm" },
+    controller: { planMs: 500 },
+  });
+  const [simulated] = JSON.parse((await cairn(["sim", file, "--json", "--out", scratch(), "--shard", "1/1"])).stdout);
+  expect(result.extra.codedRatio).toBeGreaterThan(0.9);
+  expect(result.meanHops).toBeCloseTo(simulated.meanHops, 0);
+});

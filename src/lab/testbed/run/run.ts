@@ -36,6 +36,8 @@ export interface LiveExtension extends DeployExtension {
   observe?(observation: Observation, meter: Meter): void;
   /** Segments that the scheme answered from a cache of its own, in such a run. */
   ownHits?(meter: Meter): number;
+  /** Links that such answers crossed, beyond those that the routers counted. */
+  ownHops?(meter: Meter): number;
 }
 
 /** Carries out runs one after another, each on daemons of its own. */
@@ -163,7 +165,11 @@ async function measure(
     warmupMs,
   };
   for (const one of extensions) one.observe?.(observation, meter);
-  // Routers count the links before them; the consumer's own is one more. What a controller places has no one origin.
-  const hops = meter.count("cairn_response_hops_sum") / meter.count("cairn_response_hops_count") + 1;
-  return { ...resultOf(run, observation), meanHops: spec.controller ? null : rounded(hops) };
+  return { ...resultOf(run, observation), meanHops: meanHopsOf(meter, extensions) };
+}
+
+/** Routers count the links before them; the consumer's own is one more. */
+export function meanHopsOf(meter: Meter, extensions: readonly LiveExtension[]): number | null {
+  const hops = meter.count("cairn_response_hops_sum") + sum(extensions.map((one) => one.ownHops?.(meter) ?? 0));
+  return rounded(hops / meter.count("cairn_response_hops_count") + 1);
 }
