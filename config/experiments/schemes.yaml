@@ -1,4 +1,4 @@
-# Under a minute. docs/choosing-a-scheme.md shows the results.
+# Under a minute. headline.yaml is a larger comparison, with several seeds.
 description: The main schemes on one network, as the traffic changes.
 topology: {generator: waxman, nodes: 24, alpha: 0.3, seed: 7, producers: [{at: r1, delayMs: 5}, {at: r2, delayMs: 40}]}
 workload:

@@ -206,6 +206,37 @@ describe.runIf(process.env.CAIRN_DOCKER_TESTS)("cairn testbed up --on compose", 
     expect([await leftovers(), readdirSync(testbeds)]).toEqual(["", []]);
   });
 
+  test("is operated with the commands of a local testbed", async () => {
+    const { testbed } = testbedUser();
+    const ok = async (...args: string[]) => {
+      const { status, stdout, stderr } = await testbed(...args);
+      expect(status, `${args.join(" ")}: ${stderr}`).toBe(0);
+      return stdout;
+    };
+    const links = ["ab", "bc", "ca"].map(([a, b]) => ({ a, b }));
+    const file = fileOf({ routers: ["a", "b", "c"], links, consumers: ["a"], producers: ["c"] });
+    await ok("up", file, "--on", "compose", "--image", IMAGE, "--traffic");
+    const trace = () => ok("exec", "a", "--", "cairn", "trace", "/content/0/none", "--json");
+    const way = async () => JSON.parse(await trace()).map(({ router }) => router);
+    expect(await way()).toEqual(["a", "c"]);
+    await ok("link", "a", "c", "down");
+    expect(await way()).toEqual(["a", "b", "c"]);
+
+    await ok("stop", "b", "--no-wait");
+    await ok("set", "cache.placement=nec", "--no-wait");
+    await ok("start", "b");
+    await ok("restart", "a");
+    const { routers } = JSON.parse(await ok("status", "--json"));
+    expect(routers.map(({ status }) => status.cache.placement)).toEqual(["nec", "nec", "nec"]);
+    expect(await way()).toEqual(["a", "b", "c"]);
+    expect(await ok("logs", "c")).toContain("configuration reloaded");
+
+    const out = scratch();
+    expect(JSON.parse(await ok("report", "--out", out, "--json"))[0].hitRatio).toBeGreaterThan(0);
+    await ok("down", "--keep-logs", join(out, "logs"));
+    expect(readFileSync(join(out, "logs/a.log"), "utf8")).toContain("forwarding");
+  });
+
   test("names a router that does not start, and removes the others", async () => {
     const { testbed, testbeds } = testbedUser();
     // Were the image missing, compose would look for it in a registry.

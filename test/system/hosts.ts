@@ -59,7 +59,7 @@ export class Host {
     const child = spawn("ip", ["netns", "exec", this.name, ...command], { env: this.env });
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (this.log += text));
     const exited = once(child, "close");
-    onTestFinished(async () => void (child.kill("SIGKILL"), await exited));
+    onTestFinished(async () => void (child.kill(), await exited));
     return child;
   }
 

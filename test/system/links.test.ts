@@ -1,12 +1,15 @@
 import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 
 import { consume, produce } from "@ndn/endpoint";
 import { Data, Interest, Name } from "@ndn/packet";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 
 import { seededRandom } from "../../src/base/random.js";
+import { chainOf, fileOf, ROOT } from "../lab/testbed/support.js";
 import { interest } from "../support/packets.js";
-import { eventually } from "../support/processes.js";
+import { CAIRN, eventually } from "../support/processes.js";
 import { rawPeer } from "../support/sockets.js";
 import { canMakeHosts, Host } from "./hosts.js";
 
@@ -191,6 +194,25 @@ describe.runIf(canMakeHosts && hasNfd)("with NFD", () => {
     await nfd.run("nfdc", "route", "add", "/file", "udp://10.0.1.2");
     await publish(last);
     await expectFile(first);
+  });
+
+  test("a testbed runs it between two Cairns, for a workload and for any other name", async () => {
+    const host = new Host();
+    const command = ["env", `XDG_RUNTIME_DIR=${host.folder}`, process.execPath, CAIRN, "testbed"];
+    const testbed = async (...args: string[]) => `${await host.run(...command, ...args)}`;
+    onTestFinished(async () => void (await testbed("down")));
+    const topology = { ...chainOf(["a", "b", "c"]), routers: ["a", { id: "b", forwarder: "nfd" }, "c"] };
+    await testbed("up", fileOf(topology), "--traffic");
+    expect(await testbed("exec", "b", "--", "nfdc", "status")).toMatch(/version=\d/);
+    expect(await testbed("exec", "a", "--", "cairn", "trace", "/other")).toContain("no Cairn neighbour");
+
+    host.start(...command, "exec", "c", "--", "cairn", "put", "/other", join(ROOT, "LICENSE"));
+    const fetched = () => testbed("exec", "a", "--", "cairn", "get", "/other");
+    expect(await eventually(fetched)).toBe(readFileSync(join(ROOT, "LICENSE"), "utf8"));
+    await testbed("restart", "b");
+    expect(await eventually(fetched)).toContain("ISC");
+    const [result] = JSON.parse(await testbed("report", "--json", "--out", join(host.folder, "results")));
+    expect(result.producerLoad).toBeGreaterThan(0.2);
   });
 
   test("nfdc makes Cairn's Ethernet face, and a file crosses it and each group, there and back", async () => {

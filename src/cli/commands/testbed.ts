@@ -8,8 +8,8 @@ import { count, type Named, named, port } from "../testbed/options.js";
 import type { ExportOptions, UpOptions } from "../testbed/start.js";
 
 // These load the whole lab, which the other commands should not wait for.
-const start = () => import("../testbed/start.js");
-const results = () => import("../testbed/results.js");
+const start = (): Promise<typeof import("../testbed/start.js")> => import("../testbed/start.js");
+const results = (): Promise<typeof import("../testbed/results.js")> => import("../testbed/results.js");
 
 export function define(command: Command): void {
   command.description("run a topology as real daemons: local processes, compose or Kubernetes");

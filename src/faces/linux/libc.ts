@@ -11,6 +11,7 @@ import { declareStructures } from "./structures.js";
 /** The constants in this folder are the same on both, and both are little-endian with 64-bit pointers. */
 const ARCHITECTURES = ["x64", "arm64"];
 
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the type would repeat every declaration
 function declare(koffi: typeof Koffi) {
   // The process's own symbols, so that glibc and musl both do.
   const library = koffi.load(null);

@@ -1,6 +1,7 @@
 import type * as Koffi from "koffi";
 
 /** The kernel's structures, under their C names. Every size and offset in this folder is derived from these. */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the type would repeat every declaration
 export function declareStructures({ struct, array }: typeof Koffi) {
   const bytes = (length: number): Koffi.TypeObject => array("uint8_t", length, "Typed");
   const msghdr = struct({

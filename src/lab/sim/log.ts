@@ -23,7 +23,7 @@ export interface LogOptions {
   /** The least level that routers log. Default: nothing is logged, or all if `onLog` is given. */
   log?: LogLevel;
   /** Told each line. Default: it is written to standard error. */
-  onLog?(line: LogLine): void;
+  onLog?: (line: LogLine) => void;
 }
 
 export function logOf(options: LogOptions, clock: Clock, run: number, router: string): Log | undefined {

@@ -32,9 +32,9 @@ export interface ClusterOptions extends Required<Watchers> {
   /** Whether to take over the tasks and the results of an earlier command, or to drop them. */
   resume?: boolean;
   /** Told what is queued, whenever that changes. */
-  onStatus(status: string): void;
-  onNote(note: string): void;
-  pause?(ms: number): Promise<unknown>;
+  onStatus: (status: string) => void;
+  onNote: (note: string) => void;
+  pause?: (ms: number) => Promise<unknown>;
 }
 
 interface Task {

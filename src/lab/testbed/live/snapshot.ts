@@ -30,7 +30,7 @@ export interface RouterSnapshot extends Position, Partial<Endpoint> {
   status?: Status;
   /** It is "stopped" by the user, and "down" for any other cause. A testbed of the first release leaves this out. */
   state?: "up" | "stopped" | "down";
-  forwarder?: "nfd";
+  forwarder?: "cairn" | "nfd";
 }
 
 export interface LinkSnapshot extends Pick<TopologyLink, "a" | "b" | "delayMs" | "cost" | "loss" | "bandwidthMbps"> {

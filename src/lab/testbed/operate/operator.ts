@@ -2,6 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 
 import { UserError } from "../../../base/errors.js";
+import type { Status } from "../../../node/status.js";
 import type { Settings } from "../../experiment/model.js";
 import { settle } from "../deployment/convergence.js";
 import { type Deployment, isAnswering, logTail, statusesOf } from "../deployment/deployment.js";
@@ -127,7 +128,7 @@ export class Operator {
   private async load(spec: TestbedSpec, routers: number[]): Promise<void> {
     const { network, signal } = this;
     network.rewrite(spec);
-    const statusOf = async (router: number) => (await statusesOf([network.endpoints[router]]))[0];
+    const statusOf = async (router: number): Promise<Status | undefined> => (await statusesOf([network.endpoints[router]]))[0];
     const before = await Promise.all(routers.map(statusOf));
     const running = routers.filter((router, n) => before[n] && !isNfd(spec, router));
     await network.reload(running);

@@ -11,5 +11,8 @@ export function diskOf({ cache }: Settings): DiskSettings | undefined {
 export function moveDisk(config: Settings, to: (path: string) => string): Settings {
   const disk = diskOf(config);
   if (!disk) return config;
-  return { ...config, cache: { ...(config.cache as Settings), disk: { path: to(disk.path), maxBytes: disk.maxBytes } } };
+  return {
+    ...config,
+    cache: { ...(config.cache as Settings), disk: { path: to(disk.path), maxBytes: disk.maxBytes } },
+  };
 }

@@ -32,7 +32,7 @@ export const gml: Format = {
           if (open.length >= MAX_DEPTH) throw draft.error(line, `is nested more than ${MAX_DEPTH} deep`);
           if (open.length === 2) open[1].attributes.set(key, "a list");
           if (open.length === 1 && (key === "node" || key === "edge")) open.push(graph.add(key, line));
-          else open.push({ where: line, attributes: open.length === 0 ? graph.attributes : new Map() });
+          else open.push({ where: line, attributes: open.length === 0 ? graph.attributes : new Map<string, never>() });
         } else if (token.startsWith('"')) {
           if (token.length < 2 || !token.endsWith('"')) throw draft.error(line, "this quotation mark is never closed");
           open.at(-1)?.attributes.set(key, decodeEntities(token.slice(1, -1)));

@@ -17,6 +17,7 @@ export const FORMAT_NAMES = [...TEXT, ...BINARY].map(({ name }) => name);
 /** What users may take for a trace, by a pattern for its first bytes. */
 const FOREIGN: Array<[RegExp, string]> = [
   [/^PK[^]{2}[^]{26}/, "a zip archive or a spreadsheet; unpack it, or save it as CSV"],
+  // eslint-disable-next-line no-control-regex -- LZ4's magic number
   [/^(\xfd7zXZ|BZh\d1AY|7z\xbc\xaf|.\x22M\x18)/, "packed in a way that Cairn does not read; use gzip or zstd"],
   [/^[^]{257}ustar/, "a tar archive; unpack it"],
   [
