@@ -1,4 +1,4 @@
-import { MAX_FRAGMENTS } from "./fragments.js";
+import { fragmentEnds } from "./fragments.js";
 import { FRAGMENTING_SIZE, headersSize, type LinkHeaders, type Payload, SEQUENCING_SIZE } from "./lp.js";
 
 /** Bytes that stay valid: all of a packet, part of one, or none. */
@@ -29,10 +29,6 @@ export function cutToFit(packet: Payload, headers: LinkHeaders, room: number): P
   const headersLength = headersSize(headers);
   if (headersLength + SEQUENCING_SIZE + bytes.length <= room) return [new Piece(bytes)];
 
-  const each = room - SEQUENCING_SIZE - FRAGMENTING_SIZE;
-  const count = Math.ceil((headersLength + bytes.length) / each);
-  if (headersLength >= each || count > MAX_FRAGMENTS) return [];
-  // The headers ride on the first.
-  const edge = (index: number): number => Math.min(Math.max(0, index * each - headersLength), bytes.length);
-  return Array.from({ length: count }, (_, index) => new Piece(bytes, edge(index), edge(index + 1)));
+  const ends = fragmentEnds(bytes.length, headersLength, room - SEQUENCING_SIZE - FRAGMENTING_SIZE);
+  return ends.map((end, index) => new Piece(bytes, ends[index - 1] ?? 0, end));
 }

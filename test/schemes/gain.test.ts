@@ -260,3 +260,50 @@ describe("gain", () => {
     for (const other of others) expect(own.meanLatencyMs).toBeLessThan(other.meanLatencyMs!);
   });
 });
+
+describe("gain with segments", () => {
+  async function oneStore(capacity: number) {
+    const net = await Network.chain(1, { placement: "gain", capacity });
+    net.producer("r0", "/", { delayMs: 10 });
+    const consumer = net.app("r0");
+    const download = (content: string, segments: number[]) => {
+      for (const segment of segments) consumer.send(interest(`/${content}/50=%0${segment.toString(16)}`));
+      net.run(100);
+    };
+    const heldOf = (content: string) => held(net.routers.r0).filter((name) => name.startsWith(`/${content}/`)).length;
+    return { download, heldOf };
+  }
+  const EIGHT = [0, 1, 2, 3, 4, 5, 6, 7];
+
+  test("holds a download whole or not at all, since it waits for its slowest segment", async () => {
+    const { download, heldOf } = await oneStore(24);
+    const random = seededRandom(1);
+    const contents = [..."abcdefghij"];
+    for (let request = 0; request < 300; request++) {
+      download(contents[Math.floor(10 * random() ** 2)], EIGHT);
+      expect(contents.map(heldOf).filter((count) => count % 8 > 0)).toEqual([]);
+    }
+    expect(heldOf("a")).toBe(8);
+  });
+
+  test("keeps only the start of a content whose users mostly stop there", async () => {
+    const { download, heldOf } = await oneStore(10);
+    for (let round = 0; round < 60; round++) {
+      download("film", round % 10 === 9 ? EIGHT : [0, 1]);
+      download("song", EIGHT);
+    }
+    expect([heldOf("film"), heldOf("song")]).toEqual([2, 8]);
+  });
+
+  test("beats lcd on short downloads across a network", async () => {
+    const [lcd, gain] = await simulate(
+      {
+        topology: { generator: "tree", depth: 3, delayMs: 5, producerDelayMs: 20 },
+        workload: { contents: 20, segments: 16, size: 16, rate: 2, warmup: 500, requests: 300 },
+        cache: { capacity: 32, placement: ["lcd", "gain"] },
+      },
+      { jobs: 0 },
+    );
+    expect(gain.meanLatencyMs).toBeLessThan(lcd.meanLatencyMs!);
+  });
+});

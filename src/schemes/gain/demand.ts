@@ -53,7 +53,7 @@ export class Demand {
   /** Takes a neighbour's word for a name's requests a second. Such names are a kind apart, so its word is scored too. */
   onHearsay(key: NameKey, perSecond: number): void {
     const { forecast } = this;
-    const history = this.uncached.get(this.uncached.hash(key), forecast.now);
+    const history = this.recall(key);
     if (history.count > 0) forecast.abandonWait(history.askedAt);
     forecast.tick();
     history.count = Math.max(history.count, Math.min(1, perSecond / this.requestsPerSecond()) * forecast.total);
@@ -67,11 +67,15 @@ export class Demand {
     this.forecast.abandonWait(this.forecast.now);
   }
 
-  /** Of a name that is not cached. One that is unknown counts as asked for once, just now. */
+  /** Of a name that is not cached. One that is unknown has a count of 0. */
+  recall(key: NameKey): History {
+    return this.uncached.get(this.uncached.hash(key), this.forecast.now);
+  }
+
+  /** The same, but one that is unknown counts as asked for once, just now. */
   historyOf(key: NameKey): History {
-    const { uncached, forecast } = this;
-    const history = uncached.get(uncached.hash(key), forecast.now);
-    if (history.count === 0) [history.count, history.askedAt] = [1, forecast.now];
+    const history = this.recall(key);
+    if (history.count === 0) [history.count, history.askedAt] = [1, this.forecast.now];
     history.kind = kindOf(history);
     return history;
   }

@@ -4,6 +4,7 @@ import { type Filed, NameTable, tableHash } from "../../wire/name-table.js";
 import type { NameKey } from "../../wire/name.js";
 import { Demand } from "./demand.js";
 import type { History } from "./history.js";
+import { areAskedTogether, segmentBefore } from "./runs.js";
 
 /** Entries that the hand passes for each decision, and when it has no victim to start from. */
 const [STRIDE, FIRST_STRIDE] = [4, 12];
@@ -19,6 +20,8 @@ class Account implements Filed {
   readonly key: NameKey;
   readonly hash: number;
   nextInBucket: Filed | undefined = undefined;
+  /** The cached segments of its run, in order, if it has others. See runs.ts. */
+  run: Account[] | undefined = undefined;
 
   constructor(
     readonly entry: StoreEntry,
@@ -60,6 +63,8 @@ export class Ledger {
   admits(key: NameKey, size: number, saving: number): boolean {
     this.saving = saving;
     if (this.context.store.hasRoom(size) || this.accounts.get(key)) return true;
+    const leader = this.leaderOf(key);
+    if (leader !== undefined) return this.findsRoomBeside(this.accounts.get(leader));
     const victim = this.search();
     if (!victim) return false;
     const bar = this.worth(victim);
@@ -67,9 +72,18 @@ export class Ledger {
     return (this.demand.hitDensity(this.demand.historyOf(key)) * saving) / this.room(size) > MARGIN * bar;
   }
 
-  /** The entry to evict: the one that `admits` has just compared with, if it did. */
+  /** The segment before this uncached one, if the two are of one run. */
+  leaderOf(key: NameKey): NameKey | undefined {
+    const before = segmentBefore(key);
+    if (before === undefined) return undefined;
+    const history = this.accounts.get(before)?.history ?? this.demand.recall(before);
+    return areAskedTogether(history, this.demand.historyOf(key)) ? before : undefined;
+  }
+
+  /** The entry to evict: the one that `admits` has just compared with, if it did. A run leaves from its end. */
   victim(): StoreEntry | undefined {
-    return (this.cheapest ?? this.search())?.entry;
+    const cheapest = this.cheapest ?? this.search();
+    return (cheapest?.run?.at(-1) ?? cheapest)?.entry;
   }
 
   /** What holding this entry costs for each of its hits, in ms: the delay that another could have saved in its slot. */
@@ -105,7 +119,10 @@ export class Ledger {
   }
 
   private onInsert(entry: StoreEntry): void {
+    const leader = this.leaderOf(entry.key);
     const account = new Account(entry, this.ring.length, this.saving, this.demand.release(entry.key));
+    const before = leader === undefined ? undefined : this.accounts.get(leader);
+    if (before) (account.run = before.run ??= [before]).push(account);
     this.accounts.add(account);
     this.ring.push(account);
     this.demand.fit(this.context.store.size);
@@ -115,18 +132,30 @@ export class Ledger {
     const { ring } = this;
     const account = this.accounts.get(key)!;
     this.accounts.remove(account);
+    account.run?.splice(account.run.lastIndexOf(account), 1);
     const last = ring.pop()!;
     if (last !== account) ring[(last.index = account.index)] = last;
     if (account === this.cheapest) this.cheapest = undefined;
     this.demand.keep(key, account.history);
   }
 
+  /** A segment is stored if the one before it was, at the cost of any victim outside their own run. */
+  private findsRoomBeside(before: Account | undefined): boolean {
+    if (!before) return false;
+    const first = before.run?.[0] ?? before;
+    if (this.cheapest === first) this.cheapest = undefined;
+    return (this.cheapest ?? this.search(first)) !== undefined;
+  }
+
   /** Moves the hand on, and returns the least worth that it has passed since the last eviction. */
-  private search(): Account | undefined {
+  private search(spared?: Account): Account | undefined {
     const { ring } = this;
     let least = this.cheapest ? this.worth(this.cheapest) : Infinity;
-    for (let left = Math.min(ring.length, this.cheapest ? STRIDE : FIRST_STRIDE); left > 0 && least > 0; left--) {
+    let left = this.cheapest ? STRIDE : FIRST_STRIDE;
+    for (let steps = ring.length; steps > 0 && left > 0 && least > 0; steps--) {
       const account = ring[(this.hand = (this.hand + 1) % ring.length)];
+      if (account === spared || (account.run && account.run[0] !== account)) continue;
+      left--;
       const worth = this.worth(account);
       if (worth >= least) continue;
       least = worth;

@@ -67,12 +67,15 @@ export class Spill {
 
   /** Hands the Data to the neighbour where it gains most, if any. Returns what a request for it will then cost. */
   offer({ data, face, downstreams }: Arrival, saving: number): { delayMs: number; slotCost: number } | undefined {
-    if (this.heard.size === 0 || this.redirects.has(data.key)) return undefined;
+    if (this.heard.size === 0 || this.redirects.holderOf(data.key)) return undefined;
     const rate = this.ledger.rate(data.key);
+    const leader = this.ledger.leaderOf(data.key);
     let best: Neighbor | undefined;
     let mostGain = 0;
     for (const [neighbor, { price, at }] of this.heard) {
-      const gain = rate * (saving - delayTo(neighbor)) - MARGIN * price;
+      // The rest of a run goes where its first segment went, whatever the price.
+      if (leader !== undefined && neighbor !== this.redirects.holderOf(leader)) continue;
+      const gain = rate * (saving - delayTo(neighbor)) - (leader === undefined ? MARGIN * price : 0);
       if (gain <= mostGain || this.awakeMs - at > BELIEVED_MS || neighbor.capacity === 0) continue;
       // Routers on the path decide for themselves.
       if (neighbor.face !== face && !downstreams.some((one) => one.face === neighbor.face))

@@ -48,8 +48,9 @@ export class Redirects {
     Object.assign(this.records.touch(key), { neighbor, id: neighbor.id, freshUntil });
   }
 
-  has(key: NameKey): boolean {
-    return this.records.get(key)?.neighbor !== undefined;
+  /** The neighbour that is thought to hold the item. */
+  holderOf(key: NameKey): Neighbor | undefined {
+    return this.records.get(key)?.neighbor;
   }
 
   /** Unless the item has since gone to another neighbour. */

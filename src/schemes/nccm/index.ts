@@ -10,7 +10,7 @@ import { Decoder } from "./router/decoder.js";
 import { Exchange } from "./router/exchange.js";
 import { type Options, optionsSchema } from "./router/options.js";
 import { Reporter } from "./router/reporter.js";
-import { splitSegment } from "./segments.js";
+import { splitSegment } from "../kit/segment-names.js";
 
 export const nccm = definePlacement({
   name: "nccm",

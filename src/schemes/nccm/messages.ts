@@ -9,7 +9,8 @@ import { messageOf } from "../../base/errors.js";
 import { MAX_NAME_LENGTH, MAX_NEIGHBORS } from "../../neighbors/hello.js";
 import { keyOf, type NameKey, nameOf } from "../../wire/name.js";
 import { MalformedPacket } from "../../wire/tlv.js";
-import { MAX_CONTENT_NAME, MAX_GENERATION_SIZE, MAX_SEGMENTS } from "./segments.js";
+import { MAX_CONTENT_NAME, MAX_SEGMENTS } from "../kit/segment-names.js";
+import { MAX_GENERATION_SIZE } from "./segments.js";
 
 export const REPORT = keyOf("/report");
 export const PLAN = keyOf("/plan");

@@ -8,7 +8,7 @@ import { DIGEST_SIZE, keyOf, type NameKey, nameOf } from "../../wire/name.js";
 import { encodeBinary } from "../../wire/records.js";
 import { contentOf, signData } from "../../wire/signing.js";
 import { asBuffer, MalformedPacket, MAX_PACKET_SIZE, TlvReader, tlvSize, writeHeader } from "../../wire/tlv.js";
-import { numbered } from "./segments.js";
+import { numbered } from "../kit/segment-names.js";
 
 export const CODED_PREFIX = keyOf("/localhop/cairn/nccm");
 const DRAW = CODED_PREFIX + keyOf("/draw");

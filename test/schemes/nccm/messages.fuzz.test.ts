@@ -24,7 +24,8 @@ import {
   signedData,
   wrapped,
 } from "../../../src/schemes/nccm/packets.js";
-import { countSegments, numbered, segmentKey, splitSegment } from "../../../src/schemes/nccm/segments.js";
+import { numbered, segmentKey, splitSegment } from "../../../src/schemes/kit/segment-names.js";
+import { countSegments } from "../../../src/schemes/nccm/segments.js";
 import { DataPacketView } from "../../../src/wire/data.js";
 import { InterestView } from "../../../src/wire/interest.js";
 import { keyOf, nameOf } from "../../../src/wire/name.js";

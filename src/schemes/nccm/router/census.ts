@@ -5,7 +5,8 @@ import type { DataPacketView } from "../../../wire/data.js";
 import type { NameKey } from "../../../wire/name.js";
 import { contentUri, MAX_REPORTED, type Report } from "../messages.js";
 import { isCodable } from "../packets.js";
-import { countSegments, splitSegment } from "../segments.js";
+import { splitSegment } from "../../kit/segment-names.js";
+import { countSegments } from "../segments.js";
 
 const MAX_CONTENTS = 16_384;
 

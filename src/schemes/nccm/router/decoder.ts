@@ -5,7 +5,7 @@ import { DataPacketView } from "../../../wire/data.js";
 import type { InterestView } from "../../../wire/interest.js";
 import { asBuffer, MalformedPacket, TlvReader } from "../../../wire/tlv.js";
 import { digestOf, tagOf } from "../packets.js";
-import { splitSegment } from "../segments.js";
+import { splitSegment } from "../../kit/segment-names.js";
 import type { Agent } from "./agent.js";
 import type { Assignment } from "./assignment.js";
 import type { Exchange } from "./exchange.js";

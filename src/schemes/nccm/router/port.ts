@@ -12,7 +12,7 @@ import { LinkHeaders, NackReason, type Packet } from "../../../wire/lp.js";
 import type { NameKey } from "../../../wire/name.js";
 import { encodeBinary } from "../../../wire/records.js";
 import { CODED_PREFIX, element } from "../packets.js";
-import { numbered } from "../segments.js";
+import { numbered } from "../../kit/segment-names.js";
 
 const MAX_PENDING = 16_384;
 /** An Interest is sent this often, at even intervals within its timeout. */

@@ -15,7 +15,7 @@ import {
   unpack,
 } from "../messages.js";
 import { signedData, wrapped } from "../packets.js";
-import { numbered } from "../segments.js";
+import { numbered } from "../../kit/segment-names.js";
 import { type Agent, unlessMalformed } from "./agent.js";
 
 /** A router's side of steps 1 to 3 of Figure 2: it reports, and fetches the plan if the receipt names a newer one. */
