@@ -14,3 +14,4 @@ cache:
     - lce
     - {placement: lce, nearestReplica: true}
     - hash
+    - gain

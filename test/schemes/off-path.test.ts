@@ -259,7 +259,7 @@ test.each([NEAREST, HASH])("%j leaves an Interest for a multicast prefix on its 
 test("two edge routers pool their stores", async () => {
   const { runs } = await loadExperiment(join(import.meta.dirname, "../../config/experiments/two-edges.yaml"));
   const [lce, nearest, hash] = await Promise.all(runs.map((run) => simulateRun(run)));
-  expect(runs.map(({ scheme }) => scheme)).toEqual(["lce", "lce + nearestReplica", "hash"]);
+  expect(runs.map(({ scheme }) => scheme)).toEqual(["lce", "lce + nearestReplica", "hash", "gain"]);
   expect(Math.abs(lce.hitRatio! - 0.5)).toBeLessThan(0.03);
   expect(nearest.hitRatio).toBeGreaterThan(0.63);
   expect(hash.hitRatio).toBeGreaterThan(0.9);
