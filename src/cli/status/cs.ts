@@ -16,8 +16,9 @@ type Pages = AsyncIterable<StoredPacket[]>;
 /** Prints each page as it comes, so that a store of any size needs little memory. */
 export async function cs(prefix: string, { json, router }: CsOptions): Promise<void> {
   const pages = storedPackets(router, /^(ndn:)?\/$/.test(prefix) ? new Name() : readName(prefix));
+  const text = Readable.from(json ? asJson(pages) : asTable(pages, prefix), { highWaterMark: 1 });
   try {
-    await pipeline(Readable.from(json ? asJson(pages) : asTable(pages, prefix), { highWaterMark: 1 }), process.stdout);
+    await pipeline(text, process.stdout, { end: false });
   } catch (error) {
     // As after `| head`.
     if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;

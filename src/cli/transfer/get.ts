@@ -34,13 +34,15 @@ export async function get(uri: string, { router, output, level, timeout, quiet }
     let bytes = 0;
     const megabits = (): string => ((bytes * 8) / 1000 / (performance.now() - startedAt)).toFixed(1);
     if (showsBar) bar = startBar(download.segments);
-    await pipeline(async function* () {
+    async function* counted(): AsyncGenerator<Uint8Array> {
       for await (const content of download.contents()) {
         bytes += content.length;
         bar?.increment({ megabytes: (bytes / 1e6).toFixed(1), megabits: megabits() });
         yield content;
       }
-    }, target.stream);
+    }
+    // Ending an output that is a socket would end it for the shell that shares it, too.
+    await pipeline(counted, target.stream, { end: output !== undefined });
     target.finish?.();
     bar?.stop();
     const seconds = ((performance.now() - startedAt) / 1000).toFixed(2);
