@@ -16,7 +16,7 @@ export async function findForwarder<T>(uri: string | undefined, connect: (addres
     }
   }
   throw new UserError(
-    `no forwarder at ${failures.join(" or ")}; start one with "cairn run", or set NDN_CLIENT_TRANSPORT`,
+    `no forwarder at ${failures.join(" or ")}; start one with "cairn run", or set NDN_CLIENT_TRANSPORT; in a testbed, use "cairn testbed exec"`,
   );
 }
 

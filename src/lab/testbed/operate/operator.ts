@@ -128,7 +128,8 @@ export class Operator {
   private async load(spec: TestbedSpec, routers: number[]): Promise<void> {
     const { network, signal } = this;
     network.rewrite(spec);
-    const statusOf = async (router: number): Promise<Status | undefined> => (await statusesOf([network.endpoints[router]]))[0];
+    const statusOf = async (router: number): Promise<Status | undefined> =>
+      (await statusesOf([network.endpoints[router]]))[0];
     const before = await Promise.all(routers.map(statusOf));
     const running = routers.filter((router, n) => before[n] && !isNfd(spec, router));
     await network.reload(running);
