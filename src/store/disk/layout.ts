@@ -18,11 +18,12 @@ export interface Layout {
 export function layoutOf(maxBytes: number): Layout {
   // A full disk loses a block at a time, so a small disk has small blocks.
   const bytes = Math.min(MAX_BLOCK_BYTES, Math.max(16 * KIB, 2 ** Math.floor(Math.log2(maxBytes / 128))));
-  // LMDB reuses a page only some commits after it was freed. An eighth is kept for those pages.
+  // LMDB reuses a page only some commits after it was freed. An eighth is kept for those pages, and a few blocks for
+  // the gaps that its own pages leave between them.
   const blocksPerCommit = Math.min(64, Math.ceil(maxBytes / bytes / 64));
   return {
     blockBytes: bytes - PAGE_HEADER_BYTES,
-    logBytes: Math.floor((maxBytes * 7) / 8),
+    logBytes: Math.floor((maxBytes * 7) / 8) - Math.min(6, Math.floor(maxBytes / bytes / 32)) * bytes,
     blocksPerCommit,
     indexNodes: Math.min(2 ** 24, Math.max(2 ** 14, Math.floor(maxBytes / 128))),
   };

@@ -4,7 +4,7 @@
 import { openSync, readSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import { constants } from "node:os";
-import { isMainThread, Worker } from "node:worker_threads";
+import { isMainThread, Worker, workerData } from "node:worker_threads";
 
 import type { RootDatabase } from "lmdb";
 
@@ -28,6 +28,9 @@ const { open } = createRequire(import.meta.url)("lmdb") as typeof import("lmdb")
 type Blocks = RootDatabase<Buffer, number>;
 
 const [file, formatFile, maxBytes, flag] = process.argv.slice(2);
+
+/** Shared by the two threads. It rises when a batch of reads begins and when it ends, so it is odd during one. */
+const readTurn = new Int32Array(isMainThread ? new SharedArrayBuffer(4) : (workerData as SharedArrayBuffer));
 
 function openBlocks(path = file): Blocks {
   return open<Buffer, number>({
@@ -86,7 +89,7 @@ async function write(): Promise<void> {
   const { ino } = statSync(file);
   const numbers = numbersIn(blocks);
   blocks.resetReadTxn();
-  new Worker(new URL(import.meta.url), { argv: process.argv.slice(2) }).unref();
+  new Worker(new URL(import.meta.url), { argv: process.argv.slice(2), workerData: readTurn.buffer }).unref();
   report({ blocks: numbers });
 
   const request = Buffer.alloc(REQUEST_BYTES);
@@ -107,6 +110,9 @@ async function write(): Promise<void> {
       });
       if (statSync(file).ino !== ino) throw new Error(`${file} was replaced`);
       report({});
+      // LMDB reuses no page that an unfinished read can see. Commits that ran ahead would grow the file past its limit.
+      const turn = Atomics.load(readTurn, 0);
+      if (turn & 1) Atomics.wait(readTurn, 0, turn);
     } catch (error) {
       if (troubleOf(error) !== "full") throw error;
       while (kind !== Kind.Commit) ({ kind } = next());
@@ -123,6 +129,7 @@ function read(): void {
     held += got;
     let at = 0;
     let filled = 0;
+    Atomics.add(readTurn, 0, 1);
     for (; at + REQUEST_BYTES <= held; at += REQUEST_BYTES) {
       const { kind, subject } = decodeRequest(requests, at);
       // A view of the map: only the pages that are looked at come from the disk.
@@ -137,6 +144,8 @@ function read(): void {
     }
     // Lets the writer reuse pages, and shows its commits to the next read.
     blocks.resetReadTxn();
+    Atomics.add(readTurn, 0, 1);
+    Atomics.notify(readTurn, 0);
     send(READS_FD, answers.subarray(0, filled));
     held = requests.copy(requests, 0, at, held);
   }
