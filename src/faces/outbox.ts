@@ -1,5 +1,6 @@
 const BLOCK_SIZE = 128 * 1024;
-const MAX_SPARE_BLOCKS = 8;
+/** How many faces gather at once. More would need new blocks, which cost more than the system calls they save. */
+const MAX_GATHERING = 64;
 
 /** Lets faces gather what they send while input is being read, and write it in one system call. */
 export class Outbox {
@@ -28,13 +29,18 @@ export class Outbox {
     }
   }
 
+  /** Whether one more face may keep a block until the flush. */
+  get hasRoom(): boolean {
+    return this.waiting.length < MAX_GATHERING;
+  }
+
   takeBlock(): Buffer {
     return this.spare.pop() ?? Buffer.allocUnsafeSlow(BLOCK_SIZE);
   }
 
   /** For a block that no socket refers to. */
   returnBlock(block: Buffer): void {
-    if (this.spare.length < MAX_SPARE_BLOCKS) this.spare.push(block);
+    if (this.spare.length <= MAX_GATHERING) this.spare.push(block);
   }
 
   private readonly flush = (): void => {

@@ -80,12 +80,14 @@ export class StreamFace extends LinkFace {
     const headersLength = fitInOneFrame(packet, headers);
     if (headersLength === undefined) return this.refuse("too-large");
     if (this.block && this.filled + MAX_PACKET_SIZE > this.block.length) this.flush();
-    if (!this.block) {
-      this.block = this.context.outbox.takeBlock();
-      this.context.outbox.schedule(this);
-    }
+    const { outbox } = this.context;
+    const isFirst = !this.block;
+    this.block ??= outbox.takeBlock();
     this.filled = writeFrame(this.block, this.filled, packet, headers, headersLength);
     this.counters.out.bytes += frameSize(packet.size, headersLength);
+    if (!isFirst) return true;
+    if (outbox.hasRoom) outbox.schedule(this);
+    else this.flush();
     return true;
   }
 

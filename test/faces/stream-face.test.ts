@@ -94,3 +94,24 @@ describe.runIf(process.platform === "linux")("the kernel's queue", () => {
     read.mockRestore();
   });
 });
+
+test("many faces that send at once share a few blocks, and each peer gets its own packets in order", async () => {
+  const { router, sockets, uris } = await socketRouter(["tcp://127.0.0.1:0"]);
+  const peers = await Promise.all(Array.from({ length: 150 }, () => rawPeer(uris[0])));
+  const faceOf = ({ socket }) =>
+    [...router.pipelines.faces.values()].find(({ remoteUri }) => remoteUri.endsWith(`:${socket.localPort}`));
+  await eventually(() => expect(peers.every(faceOf)).toBe(true));
+  const takeBlock = vi.spyOn(sockets.context.outbox, "takeBlock");
+  const packet = (at, round) => data(`/${at}/${round}`);
+
+  const rounds = [0, 1, 2, 3];
+  for (const round of rounds) {
+    for (const [at, peer] of peers.entries()) faceOf(peer).send(packet(at, round), new LinkHeaders());
+    if (round % 2 === 1) await new Promise(setImmediate);
+  }
+
+  await eventually(() => expect(peers.map(({ frames }) => frames.length)).toEqual(peers.map(() => 4)));
+  for (const [at, { frames }] of peers.entries())
+    expect(frames).toEqual(rounds.map((round) => bare(packet(at, round))));
+  expect(new Set(takeBlock.mock.results.map(({ value }) => value)).size).toBe(65);
+});
