@@ -80,14 +80,11 @@ export class StreamFace extends LinkFace {
     const headersLength = fitInOneFrame(packet, headers);
     if (headersLength === undefined) return this.refuse("too-large");
     if (this.block && this.filled + MAX_PACKET_SIZE > this.block.length) this.flush();
-    const { outbox } = this.context;
     const isFirst = !this.block;
-    this.block ??= outbox.takeBlock();
+    this.block ??= this.context.outbox.takeBlock();
     this.filled = writeFrame(this.block, this.filled, packet, headers, headersLength);
     this.counters.out.bytes += frameSize(packet.size, headersLength);
-    if (!isFirst) return true;
-    if (outbox.hasRoom) outbox.schedule(this);
-    else this.flush();
+    if (isFirst) this.flushSoon();
     return true;
   }
 
@@ -97,6 +94,13 @@ export class StreamFace extends LinkFace {
     this.socket = this.leftover = undefined;
     this.filled = 0;
     this.noteBacklog();
+  }
+
+  private flushSoon(): void {
+    const { env, outbox } = this.context;
+    if (outbox.hasRoom) return outbox.schedule(this);
+    env.limitHits.add("gatheringFaces");
+    this.flush();
   }
 
   private readonly noteBacklog = (): void => {

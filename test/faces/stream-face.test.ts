@@ -114,4 +114,5 @@ test("many faces that send at once share a few blocks, and each peer gets its ow
   for (const [at, { frames }] of peers.entries())
     expect(frames).toEqual(rounds.map((round) => bare(packet(at, round))));
   expect(new Set(takeBlock.mock.results.map(({ value }) => value)).size).toBe(65);
+  expect(Object.fromEntries(router.env.limitHits.entries())).toEqual({ gatheringFaces: 4 * (150 - 64) });
 });
