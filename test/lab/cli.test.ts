@@ -117,3 +117,12 @@ test("cairn topology counts what it read, and converts it", async () => {
     consumers: ["true"],
   });
 });
+
+test("a dry run says how it read a trace, and lists the runs without making them", async () => {
+  write("requests.csv", "time,id\n1,a\n2,b\n3,a\n");
+  write("replay.yaml", "topology: {generator: path, nodes: 2}\nworkload: {trace: requests.csv}\ncache: {capacity: 5}");
+  const { code, stdout, stderr } = await cairn("sim", "replay.yaml", "--dry-run", "--json", "--out", "dry");
+  expect(stderr).toContain("3 requests for 2 distinct ids");
+  expect([code, JSON.parse(stdout)]).toEqual([0, [{ run: 1, scheme: "lce", parameters: {}, seed: 1 }]]);
+  expect(existsSync(join(folder, "dry"))).toBe(false);
+});

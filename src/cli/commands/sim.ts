@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Experiment } from "../../lab/experiment/model.js";
 import { LOG_LEVELS } from "../../lab/sim/log.js";
 import { type Shard, shareOf } from "../../lab/sweep/shard.js";
-import { alignColumns } from "../../lab/terminal.js";
+import { alignColumns, tell } from "../../lab/terminal.js";
 import { withResultOptions } from "../options.js";
 import type { ResultOptions } from "../run-experiment.js";
 
@@ -45,6 +45,7 @@ async function simulate(file: string, sbatch: string[], options: SimOptions): Pr
   const extensions = [(await import("../../lab/nccm/extension.js")).NCCM];
   const experiment = await loadExperiment(file, overrides, extensions);
   if (options.dryRun) {
+    tell(...experiment.notes);
     const runs = shard ? shareOf(experiment.runs, shard) : experiment.runs;
     return console.log(listRuns({ ...experiment, runs }, options.json));
   }
