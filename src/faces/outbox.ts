@@ -40,6 +40,7 @@ export class Outbox {
 
   /** For a block that no socket refers to. */
   returnBlock(block: Buffer): void {
+    // One more than gather, for the faces that write at once.
     if (this.spare.length <= MAX_GATHERING) this.spare.push(block);
   }
 
